@@ -77,15 +77,19 @@ class Site:
     """How to read a plan, and the site rules to lay on it."""
 
     units: Annotated[str | None, Option(metavar="m|cm|mm|in|ft", help="The plan's units.")] = None
-    wall_layers: Annotated[str | None, Option(metavar="A,B", help="DXF layers, or patterns, that block.")] = (
-        None
-    )
-    door_layers: Annotated[str | None, Option(metavar="A,B", help="DXF layers that hold doors.")] = None
+    wall_layers: Annotated[str | None, Option(metavar="A,B", help="Layers, or patterns, that block.")] = None
+    door_layers: Annotated[str | None, Option(metavar="A,B", help="Layers that hold doors.")] = None
     level: Annotated[str | None, Option(metavar="NAME", help="The storey to read.")] = None
     doors: Annotated[str | None, Option(metavar="open|closed", help="Inner doors; closed if not given.")] = (
         None
     )
-    scale: Annotated[float | None, Option(metavar="M", help="Metres a pixel, for a plain image.")] = None
+    scale: Annotated[
+        str | None, Option(metavar="1:N|M", help="The printed scale of a PDF or SVG, or metres a pixel.")
+    ] = None
+    page: Annotated[int | None, Option(metavar="N", help="The page of a PDF or TIFF to read.")] = None
+    crop: Annotated[
+        str | None, Option(metavar="X0,Y0,X1,Y1", help="Read only this window, in the plan's coordinates.")
+    ] = None
     mount: Annotated[
         str, Option(metavar="anywhere|walls|FILE", help="Where PRNs go; a file lists points.")
     ] = "anywhere"
@@ -110,7 +114,11 @@ class Site:
             level=self.level,
             doors=self.doors,  # type: ignore[arg-type]
             scale=self.scale,
+            page=self.page,
+            crop=self.crop,  # type: ignore[arg-type]
         )
+        for warning in reading.warnings:
+            print(f"warning: {warning}", file=sys.stderr)
         return dataclasses.replace(reading, layout=self._with_rules(reading.layout))
 
     def problem(self, plan: str, need: Need) -> Problem:

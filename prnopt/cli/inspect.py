@@ -50,6 +50,7 @@ def _facts(reading: formats.Reading) -> dict[str, Any]:
         "levels": reading.levels,
         "assumed": reading.assumed,
         "dropped": reading.dropped,
+        "warnings": layout.warnings,
     }
 
 

@@ -66,14 +66,44 @@ def inspect(
     door_layers: Sequence[str] = (),
     level: str | int | None = None,
     doors: Literal["open", "closed"] | None = None,
-    scale: float | None = None,
+    scale: float | str | None = None,
+    page: int | None = None,
+    crop: Sequence[float] | None = None,
 ) -> Reading:
-    """Read a plan, with the account of what was assumed and dropped.
+    """Read a plan, with the account of what was assumed, dropped and warned of.
 
-    `source` is a path, or the bare name of a layout that ships with prnopt. An option that the plan's
-    format has no use for is an error.
+    An option that the plan's format has no use for is an error.
+
+    Parameters
+    ----------
+    source : str or path
+        A plan's file, or the bare name of a layout that ships with prnopt.
+    units : {"m", "cm", "mm", "in", "ft"}, optional
+        The units of the plan's coordinates, in place of those that the file declares.
+    wall_layers, door_layers : sequence of str, optional
+        The layers that block, and those that hold doors, as names or as patterns with * and ?.
+    level : str or int, optional
+        The storey to read.
+    doors : {"open", "closed"}, optional
+        The state of the inner doors. They are closed by default.
+    scale : float or str, optional
+        A printed scale such as "1:100", or the metres a pixel of an image.
+    page : int, optional
+        The page of a PDF or a TIFF, counted from 1.
+    crop : (x0, y0, x1, y1), optional
+        Read only this window, given in the plan's own coordinates.
+
+    Returns
+    -------
+    Reading
+
+    Examples
+    --------
+    >>> reading = inspect("docs/examples/workshop.dxf", doors="open")
+    >>> reading.format, reading.warnings
+    ('DXF', ())
     """
-    options = checked_options(units, wall_layers, door_layers, level, doors, scale)
+    options = checked_options(units, wall_layers, door_layers, level, doors, scale, page, crop)
     path = _locate(source)
     with naming(path):
         format = _format_of(path)
@@ -90,11 +120,35 @@ def read(
     door_layers: Sequence[str] = (),
     level: str | int | None = None,
     doors: Literal["open", "closed"] | None = None,
-    scale: float | None = None,
+    scale: float | str | None = None,
+    page: int | None = None,
+    crop: Sequence[float] | None = None,
 ) -> Layout:
-    """Read a plan as a layout in metres. `inspect` takes the same arguments, and says what was assumed."""
-    layers = {"wall_layers": wall_layers, "door_layers": door_layers}
-    return inspect(source, units=units, level=level, doors=doors, scale=scale, **layers).layout
+    """Read a plan as a layout in metres.
+
+    The parameters are those of `inspect`, which also says what was assumed and dropped.
+
+    Returns
+    -------
+    Layout
+        Its `warnings` hold any signs that the plan was misread.
+
+    Examples
+    --------
+    >>> round(read("l").floor.length)
+    48
+    """
+    return inspect(
+        source,
+        units=units,
+        wall_layers=wall_layers,
+        door_layers=door_layers,
+        level=level,
+        doors=doors,
+        scale=scale,
+        page=page,
+        crop=crop,
+    ).layout
 
 
 def instance_names() -> tuple[str, ...]:

@@ -8,15 +8,16 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from prnopt.formats.account import Account
 from prnopt.formats.fields import naming
 from prnopt.formats.raster.outline import edges_of, outline_of
 from prnopt.formats.raster.pixels import read_pixels
 from prnopt.formats.raster.specks import without_specks
 from prnopt.formats.raster.tracing import check_detail
 from prnopt.formats.reading import Reading, ReadOptions
-from prnopt.formats.walls import Account, NoFloorError, Plan, floor_between
+from prnopt.formats.walls import NoFloorError, Plan, floor_between
 from prnopt.formats.walls.linework import array_of
-from prnopt.model import Frame, InputError, Layout
+from prnopt.model import Frame, InputError
 from prnopt.model.errors import number
 
 _MOST_GREY = 0.25  # Share of the pixels that may be neither dark nor light.
@@ -27,9 +28,9 @@ def read(path: Path, options: ReadOptions) -> Reading:
         pixels = read_pixels(path)
         shade = np.where(pixels.opaque, pixels.shade, 255)
         height, width = shade.shape
-        if options.scale is None:
+        if options.scale is None or options.scale.printed:
             raise InputError(f"an image has no scale. {_scale_hint(path, width)}")
-        pixel = number("--scale (metres a pixel)", options.scale, 1e-4, 10)
+        pixel = number("--scale (metres a pixel)", options.scale.value, 1e-4, 10)
         light = _light(shade)
         size = f"{width * pixel:g} m by {height * pixel:g} m"
         account = Account(
@@ -47,9 +48,8 @@ def read(path: Path, options: ReadOptions) -> Reading:
                 f"{error}, in an image of {size}. Check --scale, and that dark walls surround a light floor."
             ) from None
         frame = Frame("px", (1 / pixel, 0.0, 0.0, 0.0, -1 / pixel, float(height)))
-        layout = Layout(floor, path.stem, frame=frame)
-    lines = shapely.MultiLineString(edges_of(~light, pixel))
-    return Reading(layout, "image", tuple(account.assumed), tuple(account.dropped), source_lines=lines)
+        lines = shapely.MultiLineString(edges_of(~light, pixel))
+        return account.reading(floor, path.stem, "image", frame, source_lines=lines)
 
 
 def _scale_hint(path: Path, width: int) -> str:

@@ -11,7 +11,7 @@ import shapely
 from shapely import Geometry
 
 from prnopt.formats.fields import Field, naming
-from prnopt.formats.reading import Reading
+from prnopt.formats.reading import PlanWarning, Reading
 from prnopt.formats.shapes import CIRCLE_SIDES, shape, shapes, wall, wall_bodies
 from prnopt.formats.tidy import without_cracks
 from prnopt.formats.units import assumed_metres, checked_units, in_metres, rings_of, to_metres, unit_frame
@@ -24,7 +24,8 @@ from prnopt.writing import json_text, write_atomic
 FORMAT_VERSION = 1
 _PART_KEYS = ("name", "outline", "obstacles", "walls", "wall_thickness")
 _RULE_KEYS = ("mount", "clearance", "keep_out", "no_service", "existing", "mount_height", "tag_height")
-_KEYS = (*_PART_KEYS, "parts", "units", "description", *_RULE_KEYS, "service", "mountable", "frame")
+_SAVED_KEYS = ("service", "mountable", "frame", "warnings")
+_KEYS = (*_PART_KEYS, "parts", "openings", "units", "description", *_RULE_KEYS, *_SAVED_KEYS)
 
 
 def read_document(document: Field, name: str, units: str | None = None) -> Reading:
@@ -51,10 +52,27 @@ def read_document(document: Field, name: str, units: str | None = None) -> Readi
         service=in_metres(document["service"].optional(geometry_from_field), units),
         mountable=in_metres(document["mountable"].optional(geometry_from_field), units),
         frame=document["frame"].optional(frame_from_field) or unit_frame(units),
+        openings=in_metres(document["openings"].optional(_openings), units),
+        warnings=sentences_from_field(document["warnings"]),
     )
     if any(document[key].given for key in _RULE_KEYS):
         layout = apply_rules(layout, document, units)
-    return Reading(layout, "JSON layout", tuple(assumed), source_lines=in_metres(rings_of(drawn), units))
+    return Reading(
+        layout,
+        "JSON layout",
+        tuple(assumed),
+        source_lines=in_metres(rings_of(drawn), units),
+        warnings=tuple(map(PlanWarning, layout.warnings)),
+    )
+
+
+def _openings(field: Field) -> Geometry:
+    """A list of shapes, as people type them, or one WKT text, as `save_layout` writes it."""
+    return geometry_from_field(field) if isinstance(field.value, str) else shapely.union_all(shapes(field))
+
+
+def sentences_from_field(field: Field) -> list[str]:
+    return [item.text() for item in field.otherwise([]).items()]
 
 
 def _count_points(value: Any) -> int:
@@ -145,6 +163,8 @@ def rules_to_dict(layout: Layout) -> dict[str, Any]:
         "frame": None
         if layout.frame == Frame()
         else asdict(layout.frame) | {"affine": [*layout.frame.affine]},
+        "openings": None if layout.openings is None else to_wkt(layout.openings),
+        "warnings": list(layout.warnings) or None,
     }
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from prnopt.formats import json_layout
 from prnopt.formats.fields import Field
 from prnopt.formats.options import refuse_other_options
-from prnopt.formats.reading import Reading, ReadOptions
+from prnopt.formats.reading import PlanWarning, Reading, ReadOptions
 from prnopt.formats.result_file import layout_from_field
 from prnopt.formats.text import read_json
 from prnopt.model import InputError
@@ -24,6 +24,7 @@ def read(path: Path, options: ReadOptions) -> Reading:
             return read_geojson(path, options)
         if "layout" in document:
             refuse_other_options(options, (), "a result file")
-            return Reading(layout_from_field(Field(document)), "result file")
+            layout = layout_from_field(Field(document))
+            return Reading(layout, "result file", warnings=tuple(map(PlanWarning, layout.warnings)))
     refuse_other_options(options, ("units",), "a JSON layout")
     return json_layout.read_document(Field(document), path.stem, options.units)

@@ -6,10 +6,11 @@ import dataclasses
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from prnopt.formats.reading import ReadOptions
+from prnopt.formats.reading import ReadOptions, Scale
 from prnopt.formats.units import checked_units
 from prnopt.model import InputError
-from prnopt.model.errors import positive
+from prnopt.model.errors import number, positive, whole
+from prnopt.model.regions import MAX_COORDINATE
 
 
 def checked_options(
@@ -18,7 +19,9 @@ def checked_options(
     door_layers: Sequence[str],
     level: str | int | None,
     doors: Any,
-    scale: float | None,
+    scale: float | str | None,
+    page: int | None,
+    crop: Sequence[float] | str | None,
 ) -> ReadOptions:
     if doors not in (None, "open", "closed"):
         raise InputError(f'doors must be "open" or "closed", not {doors!r}')
@@ -28,8 +31,38 @@ def checked_options(
         door_layers=_names(door_layers),
         level=None if level is None else str(level),
         doors=doors,
-        scale=None if scale is None else positive("scale", scale),
+        scale=None if scale is None else _scale(scale),
+        page=None if page is None else whole("page", page, 1),
+        crop=None if crop is None else _window(crop),
     )
+
+
+def _scale(scale: float | str) -> Scale:
+    if not isinstance(scale, str):
+        return Scale(positive("scale", scale), printed=False)
+    try:
+        values = [float(part) for part in scale.split(":")]
+    except ValueError:
+        values = []
+    if len(values) not in (1, 2):
+        raise InputError(f"scale must be a printed scale such as 1:100, or metres a pixel, not {scale!r}")
+    first, *second = (positive("scale", value) for value in values)
+    return (
+        Scale(positive("scale", second[0] / first), printed=True) if second else Scale(first, printed=False)
+    )
+
+
+def _window(crop: Sequence[float] | str) -> tuple[float, float, float, float]:
+    """West, south, east and north, from any two opposite corners."""
+    try:
+        x0, y0, x1, y1 = map(float, crop.split(",") if isinstance(crop, str) else crop)
+    except (TypeError, ValueError):
+        raise InputError(f"crop must be four numbers, X0,Y0,X1,Y1, not {crop!r}") from None
+    for value in (x0, y0, x1, y1):
+        number("crop", value, -MAX_COORDINATE, MAX_COORDINATE)
+    if x0 == x1 or y0 == y1:
+        raise InputError("crop must have a width and a height. Give two opposite corners as X0,Y0,X1,Y1.")
+    return min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)
 
 
 def _names(layers: Sequence[str] | None) -> tuple[str, ...]:

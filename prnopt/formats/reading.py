@@ -3,13 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple, TypeAlias
 
 from shapely import Geometry
 
 from prnopt.model import Layout
 
 METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
+
+LayerRole: TypeAlias = Literal["wall", "column", "door", "window", "passed over"]
+
+
+class Scale(NamedTuple):
+    """The 100 of a printed scale of 1:100 if `printed` is true, and otherwise metres a pixel."""
+
+    value: float
+    printed: bool
 
 
 @dataclass(frozen=True)
@@ -21,16 +30,101 @@ class ReadOptions:
     door_layers: tuple[str, ...] = ()
     level: str | None = None
     doors: Literal["open", "closed"] | None = None
-    scale: float | None = None  # Metres a pixel, for a plain image.
+    scale: Scale | None = None
+    page: int | None = None
+    crop: tuple[float, float, float, float] | None = None
+
+
+@dataclass(frozen=True)
+class PlanWarning:
+    """A sign that a plan may have been misread. `str()` gives the sentence.
+
+    Attributes
+    ----------
+    sentence : str
+        What was noticed, its likely cause, and the option that mends it.
+    place : (float, float) or None
+        The point to look at, in the layout's metres.
+    region : shapely.Geometry or None
+        All that the warning is about, in the layout's metres.
+    """
+
+    sentence: str
+    place: tuple[float, float] | None = None
+    region: Geometry | None = None
+
+    def __str__(self) -> str:
+        return self.sentence
+
+
+@dataclass(frozen=True)
+class SourceLayer:
+    """One layer of a drawing.
+
+    Attributes
+    ----------
+    name : str
+        The name by which `wall_layers` and `door_layers` choose it.
+    role : {"wall", "column", "door", "window", "passed over"}
+        What its lines were used as.
+    lines : shapely.MultiLineString
+        Its lines, in the layout's metres.
+    hidden : bool
+        Whether the file has the layer switched off.
+    """
+
+    name: str
+    role: LayerRole
+    lines: Geometry
+    hidden: bool = False
+
+
+@dataclass(frozen=True)
+class Door:
+    """A door that was found in a plan.
+
+    Attributes
+    ----------
+    area : shapely.Geometry
+        The doorway, in the layout's metres. It reaches just through the wall, so adding it to the floor
+        opens the door, and taking it from the floor closes it.
+    is_open : bool
+        Whether the floor, as it was read, passes through the door.
+    is_entrance : bool
+        Whether the door is in the outer wall. Entrances are never open.
+    """
+
+    area: Geometry
+    is_open: bool
+    is_entrance: bool
 
 
 @dataclass(frozen=True)
 class Reading:
-    """A layout with the account of how it was read.
+    """A layout with the account of how it was read. All geometry is in the layout's metres.
 
-    `assumed` has a sentence for each choice that the reader made, and `dropped` one for each kind of thing
-    that it left out. `layers` and `levels` name all that the file has. `source_lines` are the file's own
-    lines in the layout's metres, to draw under the floor.
+    Attributes
+    ----------
+    layout : Layout
+        The floor, with the sentences of `warnings`.
+    format : str
+        The name of the file's format.
+    assumed, dropped : tuple of str
+        A sentence for each choice that the reader made, and for each kind of thing that it left out.
+    layers, levels : tuple of str
+        The names of all that the file has.
+    source_lines : shapely.Geometry or None
+        The file's own lines, to draw under the floor.
+    warnings : tuple of PlanWarning
+        The signs that the floor may be wrong. A plan that is read rightly has none.
+    source_layers : tuple of SourceLayer
+        The lines of a DXF, PDF or SVG drawing by layer, with what each layer was used as.
+    doors : tuple of Door
+        The doors that the plan marks.
+    left_out : tuple of shapely.Polygon
+        The spaces that seem to be inside the building and are not floor, the largest first.
+    pages : int
+        The number of pages in the file.
     """
 
     layout: Layout
@@ -40,3 +134,8 @@ class Reading:
     layers: tuple[str, ...] = ()
     levels: tuple[str, ...] = ()
     source_lines: Geometry | None = None
+    warnings: tuple[PlanWarning, ...] = ()
+    source_layers: tuple[SourceLayer, ...] = ()
+    doors: tuple[Door, ...] = ()
+    left_out: tuple[Geometry, ...] = ()
+    pages: int = 1

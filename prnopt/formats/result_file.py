@@ -18,7 +18,12 @@ from shapely import Geometry
 
 from prnopt.formats.content import check_content
 from prnopt.formats.fields import Field, naming
-from prnopt.formats.json_layout import frame_from_field, geometry_from_field, rules_to_dict
+from prnopt.formats.json_layout import (
+    frame_from_field,
+    geometry_from_field,
+    rules_to_dict,
+    sentences_from_field,
+)
 from prnopt.formats.text import parse_json, read_text
 from prnopt.formats.wkt import to_wkt
 from prnopt.model import (
@@ -168,6 +173,8 @@ def layout_from_field(document: Field) -> Layout:
         mount_height=field["mount_height"].optional(Field.number),
         tag_height=field["tag_height"].optional(Field.number),
         frame=field["frame"].optional(frame_from_field),
+        openings=field["openings"].optional(geometry_from_field),
+        warnings=sentences_from_field(field["warnings"]),
     )
 
 

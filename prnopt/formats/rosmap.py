@@ -11,6 +11,7 @@ import shapely
 from shapely import Geometry
 from shapely.affinity import affine_transform
 
+from prnopt.formats.account import Account
 from prnopt.formats.fields import Field, naming, suggestion
 from prnopt.formats.raster.outline import edges_of, outline_of
 from prnopt.formats.raster.pixels import Pixels, read_pixels
@@ -19,7 +20,6 @@ from prnopt.formats.raster.specks import without_specks
 from prnopt.formats.raster.tracing import check_detail
 from prnopt.formats.reading import Reading, ReadOptions
 from prnopt.formats.text import read_yaml
-from prnopt.formats.walls import Account
 from prnopt.formats.walls.standing import standing_room
 from prnopt.model import InputError, Layout
 from prnopt.model.errors import number

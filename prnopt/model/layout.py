@@ -26,6 +26,8 @@ class Layout:
     Signals cross the `floor`. The `service` area has to be served. PRNs may go on the `mountable` set,
     which may hold areas, lines and points. Both default to the floor. `existing` PRNs stay where they are.
     PRNs hang at `mount_height` and tags are carried at `tag_height`. `frame` leads back to the source file.
+    `openings` are areas that cover the doors and windows, which do not count as walls to mount on.
+    `warnings` are the reader's doubts about the floor, which results and reports repeat.
     """
 
     floor: Geometry
@@ -36,6 +38,8 @@ class Layout:
     mount_height: float | None
     tag_height: float | None
     frame: Frame
+    openings: Geometry | None
+    warnings: tuple[str, ...]
 
     def __init__(
         self,
@@ -48,6 +52,8 @@ class Layout:
         mount_height: float | None = None,
         tag_height: float | None = None,
         frame: Frame | None = None,
+        openings: Geometry | None = None,
+        warnings: Sequence[str] = (),
     ) -> None:
         floor = checked_area("the floor", floor)
         if tolerance.slack(floor.bounds) > tolerance.MAX_SLACK * tolerance.diagonal(floor.bounds):
@@ -63,6 +69,8 @@ class Layout:
             "mount_height": None if mount_height is None else number("mount_height", mount_height, 0),
             "tag_height": None if tag_height is None else number("tag_height", tag_height, 0),
             "frame": frame or Frame(),
+            "openings": _openings(openings),
+            "warnings": (warnings,) if isinstance(warnings, str) else tuple(map(str, warnings)),
         }
         for key, value in values.items():
             object.__setattr__(self, key, value)
@@ -116,7 +124,7 @@ class Layout:
             far = shapely.distance(self.floor.boundary, points) >= clearance - _hair(self.floor)
             places = shapely.multipoints(points[far])
         elif mount in ("anywhere", "walls"):
-            places = clear.boundary if mount == "walls" else clear
+            places = self._off_openings(clear.boundary, clearance) if mount == "walls" else clear
         else:
             raise InputError(f'mount must be "anywhere", "walls" or a list of points, not {mount!r}')
         if self.mountable == self.floor:
@@ -124,6 +132,22 @@ class Layout:
         if shapely.get_dimensions(places) == 2:
             return self.mountable if clearance == 0 else self.mountable.intersection(places)
         return places.intersection(self.mountable.buffer(_hair(self.floor), join_style="mitre"))
+
+    def _off_openings(self, lines: Geometry, clearance: float) -> Geometry:
+        """Mounting lines along the walls, without the stretches on, or in front of, a door or a window."""
+        if self.openings is None:
+            return lines
+        if clearance == 0:
+            return lines.difference(self.openings)
+        stretches = simple_parts(self.floor.boundary.intersection(self.openings))
+        reach = clearance + tolerance.THIN * self.diagonal
+        return lines.difference(shapely.union_all(shapely.buffer(stretches, reach, cap_style="flat")))
+
+
+def _openings(openings: Geometry | None) -> Geometry | None:
+    if openings is None or (isinstance(openings, Geometry) and openings.is_empty):
+        return None
+    return checked_area("the openings", openings)
 
 
 def _hair(floor: Geometry) -> float:

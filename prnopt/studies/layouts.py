@@ -22,7 +22,9 @@ _READING: dict[str, Callable[[Field], Any]] = {
     "door_layers": lambda field: [layer.text() for layer in axis(field)],
     "level": lambda field: str(field.value),
     "doors": Field.text,
-    "scale": Field.positive,
+    "scale": lambda field: field.value if isinstance(field.value, str) else field.positive(),
+    "page": Field.whole,
+    "crop": lambda field: [corner.number() for corner in field.items()],
 }
 
 

@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from shapely import LineString, Point, Polygon, affinity, box
 
-from prnopt.formats.walls import Account, NoFloorError, Plan, floor_between
+from prnopt.formats.account import Account
+from prnopt.formats.walls import NoFloorError, Plan, floor_between
 
 ELL = Polygon([(0, 0), (12, 0), (12, 5), (7, 5), (7, 9), (0, 9)], [box(2, 2, 2.4, 2.4).exterior])
 COURTYARD = box(0, 0, 20, 14) - box(7, 5, 13, 14)

@@ -8,17 +8,18 @@ from pathlib import Path
 import shapely
 from shapely import Geometry
 
+from prnopt.formats.account import Account
 from prnopt.formats.dxf.document import load
 from prnopt.formats.dxf.drawing import MISSING, Drawing, drawing_of
 from prnopt.formats.dxf.layers import Layers, choose_layers, layers_hint
 from prnopt.formats.dxf.parts import lines_of, plan_of
 from prnopt.formats.dxf.units import choose_units
 from prnopt.formats.fields import naming
-from prnopt.formats.reading import Reading, ReadOptions
+from prnopt.formats.reading import Reading, ReadOptions, SourceLayer
 from prnopt.formats.units import unit_frame
-from prnopt.formats.walls import Account, NoFloorError, floor_between
+from prnopt.formats.walls import NoFloorError, floor_between
 from prnopt.formats.walls.linework import array_of, filled
-from prnopt.model import InputError, Layout
+from prnopt.model import InputError
 
 
 def read(path: Path, options: ReadOptions) -> Reading:
@@ -43,10 +44,17 @@ def read(path: Path, options: ReadOptions) -> Reading:
             ) from None
         if not layers.named:
             _refuse_sheet_border(floor, layers)
-        layout = Layout(floor, path.stem, frame=unit_frame(units))
-    lines = _source_lines(drawing, units)
-    notes = tuple(account.assumed), tuple(account.dropped)
-    return Reading(layout, "DXF", *notes, layers=tuple(drawing.layers), source_lines=lines)
+        source = tuple(_source_layer(drawing, name, layers, units) for name in drawing.layers)
+        visible = shapely.MultiLineString(list(array_of(layer.lines for layer in source if not layer.hidden)))
+        return account.reading(
+            floor,
+            path.stem,
+            "DXF",
+            unit_frame(units),
+            layers=tuple(drawing.layers),
+            source_lines=visible,
+            source_layers=source,
+        )
 
 
 def _note_layers(drawing: Drawing, layers: Layers, options: ReadOptions, account: Account) -> None:
@@ -88,7 +96,8 @@ def _refuse_sheet_border(floor: Geometry, layers: Layers) -> None:
             )
 
 
-def _source_lines(drawing: Drawing, units: str) -> Geometry:
-    strokes = drawing.strokes([layer for layer in drawing.layers if layer not in drawing.hidden])
+def _source_layer(drawing: Drawing, name: str, layers: Layers, units: str) -> SourceLayer:
+    strokes = drawing.layers[name]
     rings = [s._replace(kind="curve", paths=(path,)) for s in strokes if s.kind == "fill" for path in s.paths]
-    return shapely.MultiLineString(lines_of(strokes + rings, units))
+    lines = shapely.MultiLineString(lines_of(strokes + rings, units))
+    return SourceLayer(name, layers.role_of(name), lines, name in drawing.hidden)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from prnopt.formats.dxf.drawing import Drawing
-from prnopt.formats.reading import ReadOptions
+from prnopt.formats.reading import LayerRole, ReadOptions
 from prnopt.model import InputError
 
 # Whole words of a layer's name. The first kind that matches holds.
@@ -41,6 +41,12 @@ class Layers(NamedTuple):
     @property
     def used(self) -> list[str]:
         return self.walls + self.columns + self.doors + self.windows
+
+    def role_of(self, layer: str) -> LayerRole:
+        roles: tuple[LayerRole, ...] = ("wall", "column", "door", "window")
+        return next(
+            (role for role, names in zip(roles, self[:4], strict=True) if layer in names), "passed over"
+        )
 
 
 def _own_name(layer: str) -> str:

@@ -8,11 +8,12 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from prnopt.formats.account import Account
 from prnopt.formats.dxf.drawing import Drawing
 from prnopt.formats.dxf.entities import Stroke
 from prnopt.formats.dxf.layers import Layers
 from prnopt.formats.units import to_metres
-from prnopt.formats.walls import Account, Plan
+from prnopt.formats.walls import Plan
 from prnopt.formats.walls.linework import array_of, faces_of, is_roomy, network
 from prnopt.formats.walls.swings import split_off_doors
 from prnopt.model import InputError, limits

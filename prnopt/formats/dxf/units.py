@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from prnopt.formats.account import Account
 from prnopt.formats.dxf.entities import Stroke
 from prnopt.formats.reading import METRES_PER_UNIT
-from prnopt.formats.walls import Account
 from prnopt.formats.walls.swings import arc_of, fits_a_door
 from prnopt.model import InputError
 

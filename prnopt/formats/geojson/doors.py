@@ -9,7 +9,10 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from prnopt.formats.geojson.features import Feature, Notes, Role
+from prnopt.formats.account import Account
+from prnopt.formats.geojson.features import Feature, Role
+from prnopt.formats.reading import Door
+from prnopt.formats.walls.openings import openings_along, through_wall
 from prnopt.model.regions import polygons_of
 
 DOOR_WIDTH = 0.9  # For a door that is only a point.
@@ -17,31 +20,41 @@ _REACHES = (0.08, 0.15, 0.25, 0.4, 0.6)  # How far from a door's line the floor 
 _JAMB = 0.05  # Kept at each end, so that a door in a corner does not nick the next wall.
 
 
-def with_doorways(floor: Geometry, features: list[Feature], doors: str | None, notes: Notes) -> Geometry:
+def with_doorways(floor: Geometry, features: list[Feature], doors: str | None, account: Account) -> Geometry:
     """Open each doorway that has no door, and with `doors` "open" all others. Entrances stay shut."""
     marked = [feature for feature in features if feature.role in (Role.DOOR, Role.GAP)]
     if not marked:
-        notes.assumed.append("The level marks no doors, so its rooms are closed, whatever --doors says.")
+        account.assumed.append("The level marks no doors, so its rooms are closed, whatever --doors says.")
         return floor
     walkways = shapely.union_all([one.geometry for one in features if one.role is Role.WALKWAY])
     edges = _edges(floor)
     shapely.prepare([floor, walkways])
     passages, inner, doorless = [], 0, 0
+    symbols: list[Geometry] = []
     for feature in marked:
-        found = [passage for ends in _thresholds(feature, edges) if (passage := _passage(floor, *ends))]
+        thresholds = _thresholds(feature, edges)
+        lines = [shapely.LineString(ends) for ends in thresholds]
+        symbols += [feature.geometry] if feature.geometry.length else lines
+        found = [passage for ends in thresholds if (passage := _passage(floor, *ends))]
         if not found:
+            if lines:
+                account.doors.append(Door(shapely.union_all(list(map(through_wall, lines))), False, True))
             continue
         no_door = feature.role is Role.GAP or all(walkways.covers(sides) for _, sides in found)
         inner, doorless = inner + (not no_door), doorless + no_door
+        if not no_door:
+            account.doors.append(Door(shapely.union_all([body for body, _ in found]), doors == "open", False))
         if no_door or doors == "open":
             passages += [body for body, _ in found]
     state = "open, as --doors asks" if doors == "open" else "closed; --doors open lets sight through them"
-    notes.assumed.append(f"Inner doors ({inner}) count as {state}.")
+    account.assumed.append(f"Inner doors ({inner}) count as {state}.")
     if doorless:
-        notes.assumed.append(f"Openings with no door, or between two walkways ({doorless}), count as open.")
+        account.assumed.append(f"Openings with no door, or between two walkways ({doorless}), count as open.")
     if outer := len(marked) - inner - doorless:
-        notes.assumed.append(f"Doors without floor on both sides ({outer}) are entrances, and stay closed.")
-    return polygons_of(shapely.union_all([floor, *passages]))
+        account.assumed.append(f"Doors without floor on both sides ({outer}) are entrances, and stay closed.")
+    floor = polygons_of(shapely.union_all([floor, *passages]))
+    account.openings += openings_along(floor, symbols)
+    return floor
 
 
 def _edges(floor: Geometry) -> shapely.STRtree:

@@ -57,14 +57,6 @@ class Feature:
         return "" if text in ("none", "null") else text
 
 
-@dataclass
-class Notes:
-    """The sentences for a reading's `assumed` and `dropped`."""
-
-    assumed: list[str] = field(default_factory=list)
-    dropped: list[str] = field(default_factory=list)
-
-
 def features_of(node: Field) -> Iterator[Feature]:
     """The features that have a geometry. A bare geometry counts as one, and a collection as several."""
     kind = _type_of(node)

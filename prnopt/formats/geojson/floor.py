@@ -8,8 +8,9 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from prnopt.formats.account import Account
 from prnopt.formats.geojson.doors import with_doorways
-from prnopt.formats.geojson.features import Feature, Notes, Role
+from prnopt.formats.geojson.features import Feature, Role
 from prnopt.formats.tidy import without_cracks
 from prnopt.model import InputError
 from prnopt.model.regions import checked_area, polygons_of, simple_parts
@@ -22,7 +23,7 @@ _THICKEST_WALL = 1.5
 _GRID = 0.001
 
 
-def plain_floor(features: list[Feature], doors: str | None, notes: Notes) -> Geometry:
+def plain_floor(features: list[Feature], doors: str | None, account: Account) -> Geometry:
     """Untagged polygons as they are: no walls are added."""
     if doors:
         raise InputError("--doors does not apply to plain polygons, which mark no doors. Leave it out.")
@@ -38,32 +39,32 @@ def plain_floor(features: list[Feature], doors: str | None, notes: Notes) -> Geo
     if inside.area > whole.area / 2:
         raise InputError(f"polygons fill most of another polygon, and may be rooms or obstacles. {remedy}")
     if nested.any():
-        notes.assumed.append(f"Polygons inside another ({nested.sum()}) are taken as obstacles. {remedy}")
+        account.assumed.append(f"Polygons inside another ({nested.sum()}) are taken as obstacles. {remedy}")
     if len(simple_parts(whole)) < (~nested).sum():
-        notes.assumed.append(f"Polygons that touch are joined, with no wall between them. {remedy}")
+        account.assumed.append(f"Polygons that touch are joined, with no wall between them. {remedy}")
     return without_cracks(polygons_of(whole.difference(shapely.union_all([inside, *solids]))))
 
 
-def indoor_floor(features: list[Feature], doors: str | None, notes: Notes) -> Geometry:
+def indoor_floor(features: list[Feature], doors: str | None, account: Account) -> Geometry:
     """Rooms and open areas, less walls along the rooms' edges."""
-    features = _mended(features, notes)
+    features = _mended(features, account)
     rooms = _having(features, Role.ROOM, Role.WALKWAY)
-    spaces = _spaces(rooms + _having(features, Role.OPEN), _having(features, Role.OUTLINE), notes)
+    spaces = _spaces(rooms + _having(features, Role.OPEN), _having(features, Role.OUTLINE), account)
     walls = [_wall(geometry) for geometry in _having(features, Role.WALL)]
     walls += [_wall(ring) for ring in shapely.get_rings(shapely.get_parts(rooms))] if rooms else []
     if walls:
-        notes.assumed.append(f"The edges of rooms, and wall lines, are walls {WALL_THICKNESS:g} m thick.")
+        account.assumed.append(f"The edges of rooms, and wall lines, are walls {WALL_THICKNESS:g} m thick.")
     if voids := _having(features, Role.VOID):
-        notes.assumed.append(f"Areas open to below ({len(voids)}) are not floor, and block sight.")
+        account.assumed.append(f"Areas open to below ({len(voids)}) are not floor, and block sight.")
     floor = spaces.difference(shapely.union_all(walls + voids + _having(features, Role.SOLID)))
-    return _plannable(with_doorways(_wide(floor, notes), features, doors, notes), notes)
+    return _plannable(with_doorways(_wide(floor, account), features, doors, account), account)
 
 
 def _having(features: list[Feature], *roles: Role) -> list[Geometry]:
     return [feature.geometry for feature in features if feature.role in roles]
 
 
-def _mended(features: list[Feature], notes: Notes) -> list[Feature]:
+def _mended(features: list[Feature], account: Account) -> list[Feature]:
     result, count = [], 0
     for feature in features:
         if shapely.get_dimensions(feature.geometry) == 2 and not feature.geometry.is_valid:
@@ -72,23 +73,25 @@ def _mended(features: list[Feature], notes: Notes) -> list[Feature]:
         if not feature.geometry.is_empty:
             result.append(feature)
     if count:
-        notes.assumed.append(f"Polygons that cross themselves ({count}) are taken as all that they enclose.")
+        account.assumed.append(
+            f"Polygons that cross themselves ({count}) are taken as all that they enclose."
+        )
     return result
 
 
-def _spaces(mapped: list[Geometry], outlines: list[Geometry], notes: Notes) -> Geometry:
+def _spaces(mapped: list[Geometry], outlines: list[Geometry], account: Account) -> Geometry:
     """All that is mapped as floor, or failing that the level's outline."""
     outline = shapely.union_all(outlines)
     if not mapped:
         if not outlines:
             raise InputError("this level has no rooms, areas or outline. Choose another with --level.")
-        notes.assumed.append("The level has no rooms or areas, so its whole outline is taken as floor.")
+        account.assumed.append("The level has no rooms or areas, so its whole outline is taken as floor.")
         return outline
     grown = shapely.union_all(shapely.buffer(mapped, _SEAM, join_style="mitre", mitre_limit=2))
     spaces = grown.buffer(-_SEAM, join_style="mitre", mitre_limit=2)
-    notes.assumed.append("What is not mapped as a room or an area is not floor, and blocks sight.")
+    account.assumed.append("What is not mapped as a room or an area is not floor, and blocks sight.")
     if outlines and (area := outline.difference(grown).area) >= SMALLEST_PART:
-        notes.dropped.append(f"{area:,.0f} m² inside the level's outline that no room or area covers.")
+        account.dropped.append(f"{area:,.0f} m² inside the level's outline that no room or area covers.")
     return spaces
 
 
@@ -101,25 +104,25 @@ def _wall(geometry: Geometry) -> Geometry:
     return geometry.buffer(WALL_THICKNESS / 2, cap_style="square", join_style="mitre", mitre_limit=2)
 
 
-def _wide(floor: Geometry, notes: Notes) -> Geometry:
+def _wide(floor: Geometry, account: Account) -> Geometry:
     """The floor without slivers and needle tips."""
     core = floor.buffer(-NARROWEST / 2, join_style="mitre", mitre_limit=2)
     # Growing back can square off a corner that was cut, so the result is kept within the floor.
     grown = core.buffer(NARROWEST / 2, join_style="mitre", mitre_limit=2)
     wide = polygons_of(shapely.intersection(grown, floor, grid_size=_GRID))
     if (slivers := floor.area - wide.area) >= 0.1:
-        notes.dropped.append(f"{slivers:.1f} m² of strips narrower than {NARROWEST:g} m, taken as wall.")
+        account.dropped.append(f"{slivers:.1f} m² of strips narrower than {NARROWEST:g} m, taken as wall.")
     return shapely.set_precision(wide, 0)
 
 
-def _plannable(floor: Geometry, notes: Notes) -> Geometry:
+def _plannable(floor: Geometry, account: Account) -> Geometry:
     """The floor without overlay noise and parts too small to stand in."""
     tidy = shapely.set_precision(floor, _GRID).simplify(5 * _GRID)
     parts = simple_parts(shapely.set_precision(tidy, 0))
     roomy = shapely.area(parts) >= SMALLEST_PART
     if not roomy.all():
         count, area = (~roomy).sum(), shapely.area(parts[~roomy]).sum()
-        notes.dropped.append(f"Closed-off parts too small to stand in ({count}, {area:.1f} m² in all).")
+        account.dropped.append(f"Closed-off parts too small to stand in ({count}, {area:.1f} m² in all).")
     if not roomy.any():
         raise InputError(
             "no part of the floor is large enough to stand in. Check its coordinates and --units."

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
-from prnopt.formats.geojson.features import Feature, Notes, Role
+from prnopt.formats.account import Account
+from prnopt.formats.geojson.features import Feature, Role
 from prnopt.model import InputError
 
 GROUND = "0"
@@ -27,7 +28,7 @@ def level_names(features: list[Feature]) -> tuple[str, ...]:
     return tuple(sorted({level.key for level in _levels(features)}, key=_height))
 
 
-def on_level(features: list[Feature], wanted: str | None, notes: Notes) -> list[Feature]:
+def on_level(features: list[Feature], wanted: str | None, account: Account) -> list[Feature]:
     """The features of the level that the user names, or of the only one."""
     levels, keys = _levels(features), level_names(features)
     if not levels:
@@ -37,17 +38,17 @@ def on_level(features: list[Feature], wanted: str | None, notes: Notes) -> list[
     if wanted is None and len(keys) > 1:
         raise InputError(f"it has {len(keys)} levels. Choose one with --level: {_listed(levels)}.")
     chosen = levels if wanted is None else _matching(levels, wanted)
-    notes.assumed.append(f"Level {_listed(chosen)} is read.")
+    account.assumed.append(f"Level {_listed(chosen)} is read.")
     ids = {level.id for level in chosen}
     result = [feature for feature in features if ids & _level_ids(feature)]
     loose = [feature for feature in features if not _level_ids(feature)]
     count = sum(feature.role is not None for feature in loose)
     if chosen[0].key == GROUND or len(keys) == 1:
         if count:
-            notes.assumed.append(f"Features that name no level ({count}) are taken to be on this one.")
+            account.assumed.append(f"Features that name no level ({count}) are taken to be on this one.")
         return result + loose
     if count:
-        notes.dropped.append(
+        account.dropped.append(
             f"Features that name no level ({count}), which are taken to be on level {GROUND}."
         )
     return result

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from prnopt.formats.geojson.features import Notes
+from prnopt.formats.account import Account
 from prnopt.formats.reading import METRES_PER_UNIT
 from prnopt.formats.units import degree_frame, in_metres, unit_frame
 from prnopt.model import Frame, InputError
@@ -17,18 +17,18 @@ from prnopt.model import Frame, InputError
 _MOST_DISTORTION = 0.002  # A national grid stays within this; Web Mercator does not.
 
 
-def frame_for(bounds: np.ndarray, crs: Any, units: str | None, notes: Notes) -> Frame:
+def frame_for(bounds: np.ndarray, crs: Any, units: str | None, account: Account) -> Frame:
     """Degrees about the site's centre, unless the user or the file's old-style `crs` says otherwise."""
     if units:
-        notes.assumed.append(f"Coordinates are taken as plain {units} and not as degrees, as --units asks.")
+        account.assumed.append(f"Coordinates are taken as plain {units} and not as degrees, as --units asks.")
         return unit_frame(units)
     if crs is not None and (units := _grid_units(crs, bounds)):
-        notes.assumed.append(
+        account.assumed.append(
             f"The file's crs is a map grid in {units}, so its coordinates are used as they are."
         )
         return unit_frame(units)
     frame, sentence = degree_frame(bounds)
-    notes.assumed.append(sentence)
+    account.assumed.append(sentence)
     return frame
 
 

@@ -8,16 +8,16 @@ from typing import Any
 import shapely
 from shapely import Geometry
 
+from prnopt.formats.account import Account, extent_of
 from prnopt.formats.fields import naming
 from prnopt.formats.ifc.cut import CUT_HEIGHT, Cut
 from prnopt.formats.ifc.model import load
 from prnopt.formats.ifc.storeys import Storey, choices, choose_storey, storeys_of
 from prnopt.formats.reading import METRES_PER_UNIT, Reading, ReadOptions
 from prnopt.formats.units import rings_of, unit_frame
-from prnopt.formats.walls import Account, NoFloorError, Plan, floor_between, sizes
+from prnopt.formats.walls import NoFloorError, Plan, floor_between, sizes
 from prnopt.formats.walls.linework import filled
-from prnopt.formats.walls.plan import extent_of
-from prnopt.model import Frame, InputError, Layout
+from prnopt.model import Frame, InputError
 
 _WIDEST_STOREY = 2000.0  # Metres.
 
@@ -48,11 +48,11 @@ def _reading(model: Any, name: str, options: ReadOptions) -> Reading:
     floor = _floor(plan, drawn, storey, storeys, options, account)
     spaces = list(cut.spaces())
     _note_spaces_outside(spaces, floor, account)
-    return Reading(
-        Layout(floor, name, frame=frame),
+    return account.reading(
+        floor,
+        name,
         "IFC",
-        tuple(account.assumed),
-        tuple(account.dropped),
+        frame,
         levels=tuple(storey.name for storey in storeys),
         source_lines=rings_of([*drawn, *(area for _, area in spaces)]),
     )

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections import Counter
+import math
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
 import shapely
 from shapely import Geometry
 
+from prnopt.formats.account import Account, counted
 from prnopt.formats.ifc.sections import Section, section_of, triangles_of
 from prnopt.formats.ifc.storeys import Storey, wholes_of
-from prnopt.formats.walls import Account, Plan, sizes
+from prnopt.formats.walls import Plan, sizes
 from prnopt.formats.walls.linework import array_of, grown, united
-from prnopt.formats.walls.plan import counted
 from prnopt.model.regions import polygons_of
 
 CUT_HEIGHT = 1.2  # Metres above the storey.
@@ -30,14 +31,18 @@ class Cut:
         self.storey = storey
         self.height = storey.elevation + CUT_HEIGHT + sizes.HAIR / 3  # Off any face at a round height.
         self.higher = {other.entity for other in storeys if other.elevation > self.height}
+        above = [other.elevation for other in storeys if other.elevation > self.height]
+        self.ceiling = min(above, default=math.inf)
         self.blocking: Counter[str] = Counter()
         self.ignored: Counter[str] = Counter()
         self.failed: list[Any] = []
 
     def plan(self, account: Account) -> Plan:
-        parts: dict[str, list[Geometry]] = {"lines": [], "solids": [], "doorways": [], "archways": []}
+        parts: dict[str, list[Geometry]] = defaultdict(list)
         for element in self.model.by_type("IfcElement"):
             kind = self._kind(element)
+            if kind == "IfcWindow":
+                parts["panes"] += self._footprint(element)
             if kind is None or (section := self.section(element)) is None:
                 continue
             if kind not in _FILLINGS:
@@ -68,6 +73,16 @@ class Cut:
         elif triangles[..., 2].min() < self.height < triangles[..., 2].max():
             return section_of(triangles, self.height)
         return None
+
+    def _footprint(self, window: Any) -> list[Geometry]:
+        """What a window of this storey covers when seen from above, even if it lies above the cut."""
+        openings = [filling.RelatingOpeningElement for filling in window.FillsVoids]
+        for element in (window, *openings):
+            if element.Representation and (triangles := triangles_of(element)) is not None:
+                if triangles[..., 2].max() < self.height or triangles[..., 2].min() > self.ceiling:
+                    return []
+                return [shapely.oriented_envelope(shapely.multipoints(triangles[..., :2].reshape(-1, 2)))]
+        return []
 
     def _kind(self, element: Any) -> str | None:
         """What the element is or is part of, if that can block."""

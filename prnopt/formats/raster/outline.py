@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from prnopt.formats.account import Account
 from prnopt.formats.raster.tracing import check_detail, smoothed, traced, without_pinches
-from prnopt.formats.walls import Account
 from prnopt.model import InputError, limits
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from prnopt.formats.walls import Account, sizes
-from prnopt.formats.walls.plan import counted
+from prnopt.formats.account import Account, counted
+from prnopt.formats.walls import sizes
 
 _LEAST_WALLED = 0.5  # Share of its outline along which a doubtful space must have been seen to end.
 WIDEST_FAN = 1.5  # Metres.

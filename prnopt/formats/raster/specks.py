@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from prnopt.formats.walls import Account
-from prnopt.formats.walls.plan import counted
+from prnopt.formats.account import Account, counted
 
 SPECK_AREA = 0.02  # Square metres.
 SPECK_PIXELS = 4  # So many are a speck too, unless they cover LEAST_POST.

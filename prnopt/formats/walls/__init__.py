@@ -1,6 +1,6 @@
 """From the walls, doors and windows of a plan, in metres, to the floor between them."""
 
 from prnopt.formats.walls.floor import floor_between
-from prnopt.formats.walls.plan import Account, NoFloorError, Plan
+from prnopt.formats.walls.plan import NoFloorError, Plan
 
-__all__ = ["Account", "NoFloorError", "Plan", "floor_between"]
+__all__ = ["NoFloorError", "Plan", "floor_between"]

@@ -6,14 +6,17 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from prnopt.formats.account import Account, counted, extent_of, place_of
+from prnopt.formats.reading import Door
 from prnopt.formats.walls import sizes
 from prnopt.formats.walls.doors import marked, shut_doors
 from prnopt.formats.walls.ends import plugs_from, wall_ends
 from prnopt.formats.walls.entrances import Closure, entrances, envelope_of, on_outside
 from prnopt.formats.walls.healing import cracks_between, healed
 from prnopt.formats.walls.linework import array_of, filled, grown, network, touching, united
+from prnopt.formats.walls.openings import openings_along, through_wall
 from prnopt.formats.walls.outlines import outlined_floor
-from prnopt.formats.walls.plan import Account, NoFloorError, Plan, counted, extent_of, place_of
+from prnopt.formats.walls.plan import NoFloorError, Plan
 from prnopt.formats.walls.rooms import floor_of, open_faces, solid_of
 from prnopt.formats.walls.standing import standing_room, without_shafts
 from prnopt.model.regions import simple_parts
@@ -32,7 +35,9 @@ def floor_between(plan: Plan, doors: str | None, account: Account, *, drafted: b
     """
     if (floor := outlined_floor(plan, account)) is not None:
         account.assumed.append(_NO_DOORS)
-        return floor if drafted else standing_room(floor, account)
+        floor = floor if drafted else standing_room(floor, account)
+        account.openings += openings_along(floor, plan.panes)
+        return floor
     edges = healed(network([*plan.lines, *plan.solids]), account)
     solid = solid_of(plan, edges, account)
     ends = wall_ends(edges, solid)
@@ -52,6 +57,7 @@ def floor_between(plan: Plan, doors: str | None, account: Account, *, drafted: b
         if outer
     ]
     walls += archways
+    closed_gaps = [*archways, *(gap.shape for gap in gaps)]
     _note_gaps(gaps + [Closure(way, way.length / 2, True) for way in archways], account)
 
     solid = united([solid, *_areas(walls)])
@@ -67,6 +73,7 @@ def floor_between(plan: Plan, doors: str | None, account: Account, *, drafted: b
     )
     account.assumed.append(f"Outlines are simplified to within {sizes.SIMPLIFY * 1000:g} mm.")
     _check_enclosure(floor, edges, account)
+    account.openings += openings_along(floor, [*shut, *plan.swings, *plan.windows, *plan.panes, *closed_gaps])
     return _on_drawn_corners(floor, plan)
 
 
@@ -111,17 +118,28 @@ def _doors_that_block(
         return []
     shapes = np.array(shut, dtype=object)
     outer = touching(shapes, shapes[outer])
-    inner_count, outer_count = (
-        len(simple_parts(shapely.union_all(grown(shapes[chosen], sizes.HAIR)))) for chosen in (~outer, outer)
-    )
+    inner_doors, outer_doors = (_doorways(shapes[chosen]) for chosen in (~outer, outer))
+    account.doors += [Door(area, doors == "open", False) for area in inner_doors]
+    account.doors += [Door(area, False, True) for area in outer_doors]
     state = {"open": "open", "closed": "closed"}.get(
         doors or "", "closed by default; --doors open opens them"
     )
     account.assumed.append(
-        f"Inner doors ({inner_count}) count as {state}. Openings in the outer wall ({outer_count}) are "
-        "closed. Inner gaps with no door stay open, since they cannot be told from passages."
+        f"Inner doors ({len(inner_doors)}) count as {state}. Openings in the outer wall "
+        f"({len(outer_doors)}) are closed. Inner gaps with no door stay open, since they cannot be told "
+        "from passages."
     )
     return list(shapes[outer]) if doors == "open" else shut
+
+
+def _doorways(shapes: np.ndarray) -> list[Geometry]:
+    """One area for each group of touching shapes, such as the two leaves of a double door."""
+    groups = simple_parts(shapely.union_all(grown(shapes, sizes.HAIR)))
+    group, shape = shapely.STRtree(shapes).query(groups, "intersects")
+    return [
+        shapely.union_all([through_wall(one) for one in shapes[shape[group == n]]])
+        for n in range(len(groups))
+    ]
 
 
 def _check_enclosure(floor: Geometry, edges: np.ndarray, account: Account) -> None:

@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from prnopt.formats.account import Account, counted
 from prnopt.formats.walls import sizes
 from prnopt.formats.walls.ends import End, line_between, loose_ends
 from prnopt.formats.walls.linework import network, segments_of
-from prnopt.formats.walls.plan import Account, counted
 from prnopt.model.regions import simple_parts
 
 

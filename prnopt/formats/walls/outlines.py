@@ -6,10 +6,11 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from prnopt.formats.account import Account, counted, extent_of
 from prnopt.formats.tidy import without_cracks
 from prnopt.formats.walls import sizes
 from prnopt.formats.walls.linework import array_of, is_roomy
-from prnopt.formats.walls.plan import Account, Plan, counted, extent_of
+from prnopt.formats.walls.plan import Plan
 from prnopt.model.regions import polygons_of, simple_parts
 
 _DEEPEST = 8  # Lines side by side in one wall.

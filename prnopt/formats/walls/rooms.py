@@ -8,9 +8,10 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from prnopt.formats.account import Account, counted, extent_of
 from prnopt.formats.walls import sizes
 from prnopt.formats.walls.linework import array_of, faces_of, grown, is_roomy, segments_of, touching, united
-from prnopt.formats.walls.plan import Account, Plan, counted, extent_of
+from prnopt.formats.walls.plan import Plan
 from prnopt.model.regions import polygons_of, simple_parts
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from prnopt.formats.account import Account, counted, extent_of
 from prnopt.formats.walls import sizes
 from prnopt.formats.walls.linework import array_of, grown, touching, united
-from prnopt.formats.walls.plan import Account, counted, extent_of
 from prnopt.model.regions import polygons_of, simple_parts
 
 
