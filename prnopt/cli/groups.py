@@ -101,6 +101,9 @@ class Site:
     no_service: Annotated[
         list[str] | None, Option(metavar="ZONE", help="Need not be served. Repeatable.")
     ] = None
+    standoff: Annotated[
+        float, Option(metavar="M", help="Points nearer than this to a wall need no service; try 0.25.")
+    ] = 0.0
     existing: Annotated[Path | None, Option(metavar="FILE", help="PRNs that are there and stay.")] = None
     mount_height: Annotated[float | None, Option(metavar="M", help="The PRNs' height.")] = None
     tag_height: Annotated[float | None, Option(metavar="M", help="The tags' height.")] = None
@@ -138,6 +141,7 @@ class Site:
         return layout.with_rules(
             mount=self.mount if named else _points(self.mount, layout),  # type: ignore[arg-type]
             clearance=self.clearance,
+            standoff=self.standoff,
             keep_out=[_zone("--keep-out", text, layout) for text in self.keep_out or ()],
             no_service=[_zone("--no-service", text, layout) for text in self.no_service or ()],
             existing=_points(self.existing, layout) if self.existing else (),

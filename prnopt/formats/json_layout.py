@@ -23,9 +23,18 @@ from prnopt.writing import json_text, write_atomic
 
 FORMAT_VERSION = 1
 _PART_KEYS = ("name", "outline", "obstacles", "walls", "wall_thickness")
-_RULE_KEYS = ("mount", "clearance", "keep_out", "no_service", "existing", "mount_height", "tag_height")
+RULE_KEYS = (
+    "mount",
+    "clearance",
+    "keep_out",
+    "no_service",
+    "existing",
+    "mount_height",
+    "tag_height",
+    "standoff",
+)
 _SAVED_KEYS = ("service", "mountable", "frame", "warnings")
-_KEYS = (*_PART_KEYS, "parts", "openings", "units", "description", *_RULE_KEYS, *_SAVED_KEYS)
+_KEYS = (*_PART_KEYS, "parts", "openings", "units", "description", *RULE_KEYS, *_SAVED_KEYS)
 
 
 def read_document(document: Field, name: str, units: str | None = None) -> Reading:
@@ -55,7 +64,7 @@ def read_document(document: Field, name: str, units: str | None = None) -> Readi
         openings=in_metres(document["openings"].optional(_openings), units),
         warnings=sentences_from_field(document["warnings"]),
     )
-    if any(document[key].given for key in _RULE_KEYS):
+    if any(document[key].given for key in RULE_KEYS):
         layout = apply_rules(layout, document, units)
     return Reading(
         layout,
@@ -132,6 +141,7 @@ def apply_rules(layout: Layout, document: Field, units: str) -> Layout:
     return layout.with_rules(
         mount=mount.value.strip().lower() if isinstance(mount.value, str) else points(mount),
         clearance=length(document["clearance"].otherwise(0)),
+        standoff=length(document["standoff"].otherwise(0)),
         keep_out=[in_metres(zone, units) for zone in shapes(document["keep_out"])],
         no_service=[in_metres(zone, units) for zone in shapes(document["no_service"])],
         existing=points(document["existing"].otherwise([])),

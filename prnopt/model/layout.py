@@ -14,7 +14,8 @@ from shapely import Geometry
 from prnopt.model import tolerance
 from prnopt.model.errors import InputError, number
 from prnopt.model.frame import Frame
-from prnopt.model.regions import checked_area, checked_geometry, checked_points, polygons_of, simple_parts
+from prnopt.model.regions import checked_area, checked_geometry, checked_points
+from prnopt.model.site_rules import SiteRules
 
 Zones: TypeAlias = Geometry | Sequence[Geometry]
 
@@ -89,25 +90,52 @@ class Layout:
         existing: ArrayLike = (),
         mount_height: float | None = None,
         tag_height: float | None = None,
+        standoff: float = 0.0,
     ) -> Layout:
         """This layout with further site rules, on top of those that it has.
 
-        `mount` is "anywhere", "walls" or a list of points. `clearance` is the least distance from a wall;
-        with "walls" it is the distance at which PRNs stand off them. No PRN goes inside a `keep_out` zone,
-        and `no_service` zones need not be served.
+        Parameters
+        ----------
+        mount : "anywhere", "walls" or (n, 2) array
+            Where PRNs may go: anywhere on the floor, on the walls, or at these points only.
+        clearance : float
+            The least distance of a PRN from a wall, in metres. With "walls", PRNs are at this distance.
+        keep_out : polygon or sequence of polygons
+            Zones where no PRN may go, their edges included.
+        no_service : polygon or sequence of polygons
+            Zones that need not be served.
+        existing : (n, 2) array
+            PRNs that are there and stay.
+        mount_height, tag_height : float, optional
+            The heights of PRNs and of tags, in metres.
+        standoff : float
+            Points nearer than this to a wall or an obstacle need no service. PRNs may still go there.
+
+        Returns
+        -------
+        Layout
+
+        Examples
+        --------
+        >>> room = Layout(shapely.box(0, 0, 10, 6)).with_rules(mount="walls", standoff=0.5)
+        >>> round(room.service.area), round(room.mountable.length)
+        (45, 32)
         """
-        mountable = self._mounts(mount, number("clearance", clearance, 0))
+        rules, service = SiteRules(self.floor), self.service
+        places = self._places(rules, mount, number("clearance", clearance, 0))
+        mountable = rules.mountable_in_both(self.mountable, places)
+        if mountable.is_empty and not places.is_empty:
+            raise InputError(
+                "the site rules leave no place to mount a PRN: the layout's own rules exclude all that these "
+                "allow. To mount at a distance from the walls, give mount and clearance together."
+            )
         if (zones := _united("keep_out", keep_out)) is not None:
-            # Grown by a hair, so that a zone drawn up to a wall takes the wall with it.
-            hair = tolerance.THIN * self.diagonal
-            mountable = mountable.difference(zones.buffer(hair, join_style="mitre"))
-        service = self.service
-        if (zones := _united("no_service", no_service)) is not None:
-            service = polygons_of(service.difference(zones))
+            mountable = rules.outside_zones(mountable, zones)
         if mountable.is_empty:
             raise InputError("the site rules leave no place to mount a PRN")
-        if service.is_empty:
-            raise InputError("the no_service zones leave nothing to serve")
+        service = rules.with_standoff(service, number("standoff", standoff, 0))
+        if (zones := _united("no_service", no_service)) is not None:
+            service = rules.without_service(service, zones)
         return replace(
             self,
             service=service,
@@ -117,31 +145,15 @@ class Layout:
             tag_height=self.tag_height if tag_height is None else tag_height,
         )
 
-    def _mounts(self, mount: str | ArrayLike, clearance: float) -> Geometry:
-        clear = _clear_of_walls(self.floor, clearance)
+    def _places(self, rules: SiteRules, mount: str | ArrayLike, clearance: float) -> Geometry:
+        """Where `mount` and `clearance` alone allow a PRN."""
         if not isinstance(mount, str):
-            points = shapely.points(_on_floor("mounting points", self.floor, mount))
-            far = shapely.distance(self.floor.boundary, points) >= clearance - _hair(self.floor)
-            places = shapely.multipoints(points[far])
-        elif mount in ("anywhere", "walls"):
-            places = self._off_openings(clear.boundary, clearance) if mount == "walls" else clear
-        else:
-            raise InputError(f'mount must be "anywhere", "walls" or a list of points, not {mount!r}')
-        if self.mountable == self.floor:
-            return places
-        if shapely.get_dimensions(places) == 2:
-            return self.mountable if clearance == 0 else self.mountable.intersection(places)
-        return places.intersection(self.mountable.buffer(_hair(self.floor), join_style="mitre"))
-
-    def _off_openings(self, lines: Geometry, clearance: float) -> Geometry:
-        """Mounting lines along the walls, without the stretches on, or in front of, a door or a window."""
-        if self.openings is None:
-            return lines
-        if clearance == 0:
-            return lines.difference(self.openings)
-        stretches = simple_parts(self.floor.boundary.intersection(self.openings))
-        reach = clearance + tolerance.THIN * self.diagonal
-        return lines.difference(shapely.union_all(shapely.buffer(stretches, reach, cap_style="flat")))
+            return rules.points_clear_of_walls(_on_floor("mounting points", self.floor, mount), clearance)
+        if mount == "walls":
+            return rules.along_walls(clearance, self.openings)
+        if mount == "anywhere":
+            return rules.clear_of_walls(clearance) if clearance else self.floor
+        raise InputError(f'mount must be "anywhere", "walls" or a list of points, not {mount!r}')
 
 
 def _openings(openings: Geometry | None) -> Geometry | None:
@@ -150,42 +162,16 @@ def _openings(openings: Geometry | None) -> Geometry | None:
     return checked_area("the openings", openings)
 
 
-def _hair(floor: Geometry) -> float:
-    """Far more than rounding, and well inside what the verifier forgives."""
-    return tolerance.slack(floor.bounds) / 8
-
-
-def _clear_of_walls(floor: Geometry, clearance: float) -> Geometry:
-    if clearance == 0:
-        return floor
-    # The chords that round a corner cut inside the true circle, so each corner gets a polygon around it.
-    sides = tolerance.ARC_SIDES
-    clear = floor.buffer(-clearance, quad_segs=sides // 4)
-    corners = shapely.points(shapely.get_coordinates(floor))
-    shapely.prepare(clear)
-    corners = corners[shapely.dwithin(clear, corners, clearance * (1 - 1e-9))]
-    around = shapely.buffer(corners, clearance / np.cos(np.pi / sides), quad_segs=sides // 4)
-    return polygons_of(clear.difference(shapely.union_all(around)))
-
-
 def _united(name: str, zones: Zones) -> Geometry | None:
     listed = [zones] if isinstance(zones, Geometry) else list(zones)
     checked = [checked_area(f"{name} zone {n}", zone) for n, zone in enumerate(listed, 1)]
     return shapely.union_all(checked) if checked else None
 
 
-def _lies_on(floor: Geometry, region: Geometry) -> bool:
-    roomy = floor.buffer(2 * _hair(floor), join_style="mitre", mitre_limit=2)
-    shapely.prepare(roomy)
-    return bool(shapely.covers(roomy, simple_parts(region)).all())
-
-
 def _service(floor: Geometry, service: Geometry | None) -> Geometry:
     if service is None or service == floor:
         return floor
-    service = checked_area("the service area", service)
-    if not _lies_on(floor, service):
-        service = polygons_of(service.intersection(floor))
+    service = SiteRules(floor).service_on_floor(checked_area("the service area", service))
     if service.is_empty:
         raise InputError("the service area lies off the floor")
     return service
@@ -197,8 +183,7 @@ def _mountable(floor: Geometry, mountable: Geometry | None) -> Geometry:
     mountable = checked_geometry("the mountable set", mountable)
     if not mountable.is_valid:
         raise InputError(f"the mountable set is not valid: {shapely.is_valid_reason(mountable)}")
-    if not _lies_on(floor, mountable):
-        mountable = mountable.intersection(floor.buffer(_hair(floor), join_style="mitre", mitre_limit=2))
+    mountable = SiteRules(floor).mountable_on_floor(mountable)
     if mountable.is_empty:
         raise InputError("the mountable set lies off the floor")
     return mountable
@@ -208,7 +193,7 @@ def _on_floor(name: str, floor: Geometry, points: ArrayLike) -> np.ndarray:
     """The points, with those just inside a wall moved onto it."""
     array = checked_points(name, points)
     distances = shapely.distance(floor, shapely.points(array))
-    for index in np.flatnonzero(distances > _hair(floor)):
+    for index in np.flatnonzero(distances > tolerance.rule_hair(floor.bounds)):
         x, y = array[index]
         if distances[index] > tolerance.SNAP * tolerance.diagonal(floor.bounds):
             raise InputError(

@@ -17,6 +17,7 @@ ANGLE_SLACK = 1e-6  # Degrees.
 AREA_SLACK = 1e-9  # Share of the service area by which two sums of the same pieces may differ.
 ARC_DEPTH = 1e-4  # Share of the range by which a reported unserved region may reach inside a circle.
 ARC_SIDES = 96  # Sides of the polygon that stands in for a circle in a LoS area.
+STANDOFF_SIDES = 16  # The same for the circle that a standoff draws about a corner. It errs by under 2%.
 THIN = 1e-6  # An area no wider than this is no place to mount a PRN.
 SOLVER_SLACK = 1e-4  # Taken off an integer solver's floating-point bound before it is rounded up.
 
@@ -30,3 +31,8 @@ def diagonal(box: Box) -> float:
 def slack(box: Box) -> float:
     """The length, in metres, that the verifier forgives on a floor with this bounding box."""
     return max(SLACK * diagonal(box), 64 * math.ulp(max(map(abs, box))))
+
+
+def rule_hair(box: Box) -> float:
+    """What the site rules forgive, in metres: far more than rounding, and far less than the slack."""
+    return slack(box) / 8

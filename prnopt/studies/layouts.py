@@ -9,13 +9,12 @@ from typing import Any
 
 from prnopt import formats
 from prnopt.formats.fields import Field, naming
-from prnopt.formats.json_layout import apply_rules
+from prnopt.formats.json_layout import RULE_KEYS, apply_rules
 from prnopt.generate import generate
 from prnopt.model import Layout
 from prnopt.studies.axes import axis, crossed, seeds, size
 from prnopt.studies.job import layout_digest
 
-_RULES = ("mount", "clearance", "keep_out", "no_service", "existing", "mount_height", "tag_height")
 _READING: dict[str, Callable[[Field], Any]] = {
     "units": Field.text,
     "wall_layers": lambda field: [layer.text() for layer in axis(field)],
@@ -62,9 +61,9 @@ class Layouts:
         if not isinstance(entry.value, dict):
             raise entry.wrong('a name, a file, { file = "..." } or { family = "..." }')
         if _is_family(entry):
-            entry.only(("family", "width", "height", "seeds", *_RULES))
+            entry.only(("family", "width", "height", "seeds", *RULE_KEYS))
             return [self._ruled(_generated(values), entry) for values in crossed(_family_axes(entry))]
-        entry.only(("file", "family", "name", *_READING, *_RULES))
+        entry.only(("file", "family", "name", *_READING, *RULE_KEYS))
         options = {key: convert(entry[key]) for key, convert in _READING.items() if entry[key].given}
         source = self._located(entry["file"].text())
         with naming(entry.place):
@@ -78,7 +77,7 @@ class Layouts:
         return name if built_in or not (path.suffix or path.exists()) else path
 
     def _ruled(self, layout: Layout, entry: Field) -> Layout:
-        rules = {key: entry[key].value for key in _RULES if entry[key].given}
+        rules = {key: entry[key].value for key in RULE_KEYS if entry[key].given}
         for key in ("mount", "existing"):
             if isinstance(rules.get(key), str) and rules[key] not in ("anywhere", "walls"):
                 with naming(entry[key].place):

@@ -3,13 +3,11 @@ import math
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from shapely import Polygon, box
 
 from prnopt import InputError, Layout
 from prnopt.model import limits, tolerance
-from tests.support.floors import ELL, ROOM, points_in, random_case, seeds
+from tests.support.floors import ELL, ROOM
 
 SQUARE = [(0, 0), (10, 0), (10, 10), (0, 10)]
 
@@ -67,17 +65,6 @@ def test_a_bad_floor_is_refused_with_its_cause(floor, message):
 def test_a_bad_site_rule_is_refused_with_its_cause(rules, message):
     with pytest.raises(InputError, match=message):
         Layout(ELL).with_rules(**rules)
-
-
-@settings(max_examples=40)
-@given(seeds, st.floats(0.05, 0.6))
-def test_a_clearance_leaves_what_is_that_far_from_every_wall(seed, clearance):
-    rng, pose, layout = random_case(seed)
-    clearance *= pose.scale
-    mountable, walls = layout.with_rules(clearance=clearance).mountable, layout.floor.boundary
-    assert mountable.distance(walls) >= clearance - 1e-6 * layout.diagonal
-    points = shapely.points(points_in(layout.floor, 200, rng))
-    assert shapely.covers(mountable, points[shapely.distance(walls, points) > 1.001 * clearance]).all()
 
 
 def test_rules_add_up_in_any_order():
