@@ -5,7 +5,7 @@ from typer import Option
 
 import prnopt
 from prnopt.cli.groups import AsJson, Need, Plan, Running, Site, listed
-from prnopt.cli.outputs import check_outputs
+from prnopt.cli.outputs import check_ending, check_outputs
 from prnopt.cli.progress import shown
 from prnopt.formats.result_file import certificates_to_dict
 from prnopt.solvers.proving import BOUNDS
@@ -24,7 +24,8 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Prove how many PRNs any placement needs."""
-    check_outputs([layout], [output], [])
+    check_outputs([layout, *site.files()], [output], [])
+    check_ending(output, "a list of bounds", ".json")
     problem = site.problem(layout, need)
     with shown(running) as progress:
         found = prnopt.bound(problem, listed(bounds), progress=progress, **running.keywords())

@@ -5,7 +5,7 @@ from typer import Exit, Option
 
 import prnopt
 from prnopt.cli.groups import MethodOptions, Need, Plan, Plot, Running, Site, listed
-from prnopt.cli.outputs import check_outputs, draw
+from prnopt.cli.outputs import check_ending, check_outputs, draw
 from prnopt.cli.progress import shown
 from prnopt.formats.tables import check_comparison_path, save_comparison
 
@@ -26,8 +26,9 @@ def command(
     plot: Plot = None,
 ) -> None:
     """Run several methods on one problem, and tabulate their counts, bounds and gaps."""
-    check_outputs([layout], list(output or ()), [plot])
+    check_outputs([layout, *site.files()], [*(output or ()), options.model_file()], [plot])
     for path in output or ():
+        check_ending(path, "a comparison", ".json", ".csv", ".tex")
         check_comparison_path(path)
     problem, names = site.problem(layout, need), listed(methods)
     with shown(running) as progress:

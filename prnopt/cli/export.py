@@ -6,7 +6,14 @@ from typer import Argument, Option
 
 import prnopt
 from prnopt import formats
-from prnopt.cli.outputs import check_outputs
+from prnopt.cli.outputs import check_ending, check_outputs
+
+_ENDINGS = {
+    "csv": (".csv",),
+    "geojson": (".geojson", ".json"),
+    "dxf": (".dxf",),
+    "bitcraze": (".yaml", ".yml"),
+}
 
 
 def command(
@@ -18,10 +25,13 @@ def command(
         str | None,
         Option(metavar="|".join(formats.EXPORT_FORMATS), help="If the name's ending does not tell."),
     ] = None,
+    force: Annotated[bool, Option("--force", help="Replace a drawing that prnopt did not write.")] = False,
 ) -> None:
     """Write a result's PRNs in the source plan's own coordinates."""
     check_outputs([source], [output], [])
+    endings = _ENDINGS.get((format or "").lower(), (".csv", ".geojson", ".dxf", ".yaml", ".yml"))
+    check_ending(output, f"a {format} export" if format else "an export", *endings)
     result = prnopt.load_result(source)
-    for remark in formats.export(result, output, format):
+    for remark in formats.export(result, output, format, force=force):
         print(f"note: {remark}", file=sys.stderr)
     print(f"{len(result.prns)} PRNs written to {output}")

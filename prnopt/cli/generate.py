@@ -5,7 +5,7 @@ from typer import Argument, Option
 
 from prnopt import formats
 from prnopt.cli.groups import Plot
-from prnopt.cli.outputs import check_outputs, draw
+from prnopt.cli.outputs import check_ending, check_outputs, draw
 from prnopt.generate import FAMILIES, generate
 from prnopt.model import InputError
 from prnopt.writing import write_atomic
@@ -23,6 +23,7 @@ def command(
 ) -> None:
     """Make a seeded floor of a family, at any size."""
     check_outputs([], [output], [plot])
+    check_ending(output, "a floor", ".json", ".wkt")
     if output and output.suffix.lower() not in (".json", ".wkt"):
         raise InputError(f"a floor is saved as .json or .wkt, not as {output}")
     layout = generate(family, width=width, height=height, seed=seed)

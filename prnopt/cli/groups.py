@@ -10,11 +10,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, get_type_hints
 
-import shapely
 from typer import Argument, Option
 
 from prnopt import formats
-from prnopt.formats.text import read_text
+from prnopt.cli.places import read_points, read_zone, warn_of_strips
 from prnopt.model import InputError, Layout, Problem, Requirement
 from prnopt.solve import TIME_LIMIT
 
@@ -108,6 +107,10 @@ class Site:
     mount_height: Annotated[float | None, Option(metavar="M", help="The PRNs' height.")] = None
     tag_height: Annotated[float | None, Option(metavar="M", help="The tags' height.")] = None
 
+    def files(self) -> list[str | Path | None]:
+        """The values that may name a file to read, which no output may replace."""
+        return [self.mount, self.existing, *(self.keep_out or ()), *(self.no_service or ())]
+
     def reading(self, plan: str) -> formats.Reading:
         reading = formats.inspect(
             plan,
@@ -138,40 +141,23 @@ class Site:
             raise InputError(
                 f"--mount takes anywhere, walls or a file of points, and there is no file {self.mount}"
             )
-        return layout.with_rules(
-            mount=self.mount if named else _points(self.mount, layout),  # type: ignore[arg-type]
+        no_service = [read_zone("--no-service", text, layout) for text in self.no_service or ()]
+        ruled = layout.with_rules(
+            mount=self.mount if named else _points("--mount", self.mount, layout),  # type: ignore[arg-type]
             clearance=self.clearance,
             standoff=self.standoff,
-            keep_out=[_zone("--keep-out", text, layout) for text in self.keep_out or ()],
-            no_service=[_zone("--no-service", text, layout) for text in self.no_service or ()],
-            existing=_points(self.existing, layout) if self.existing else (),
+            keep_out=[read_zone("--keep-out", text, layout) for text in self.keep_out or ()],
+            no_service=no_service,
+            existing=_points("--existing", self.existing, layout) if self.existing else (),
             mount_height=self.mount_height,
             tag_height=self.tag_height,
         )
+        warn_of_strips(no_service, ruled)
+        return ruled
 
 
-def _points(path: str | Path, layout: Layout) -> list[tuple[float, float]]:
-    return [(prn.x, prn.y) for prn in formats.read_prns(path, layout)]
-
-
-def _zone(flag: str, text: str, layout: Layout) -> shapely.Geometry:
-    """A zone, given in the source's coordinates."""
-    try:
-        if "(" in text and not text.lower().endswith(".wkt"):
-            zone = shapely.from_wkt(text)
-        elif Path(text).is_file():
-            zone = shapely.from_wkt(read_text(Path(text)))
-        else:
-            left, bottom, right, top = map(float, text.split(","))
-            zone = shapely.box(left, bottom, right, top)
-    except (ValueError, OSError, shapely.errors.ShapelyError):
-        raise InputError(
-            f"{flag} takes X0,Y0,X1,Y1, a WKT polygon or a WKT file, not {text[:80]!r}"
-        ) from None
-    zone = shapely.transform(zone, layout.frame.from_source)
-    if not zone.envelope.intersects(layout.floor):
-        raise InputError(f"{flag} {text[:80]} misses the floor. Give it in the plan's {layout.frame.units}.")
-    return zone
+def _points(flag: str, path: str | Path, layout: Layout) -> list[tuple[float, float]]:
+    return [(prn.x, prn.y) for prn in read_points(flag, path, layout)]
 
 
 @dataclass(frozen=True)
@@ -201,6 +187,12 @@ class MethodOptions:
         list[str] | None,
         Option("--option", "-O", metavar="NAME=VALUE", help="Any method option. Repeatable."),
     ] = None
+
+    def model_file(self) -> Path | None:
+        """The file that a model is written to, by either way of asking for one."""
+        pairs = [text.partition("=") for text in self.option or ()]
+        named = [value.strip() for name, _, value in pairs if name.strip().replace("-", "_") == "write_model"]
+        return Path(chosen) if (chosen := [self.write_model, *named][-1]) else None
 
     def keywords(self, methods: list[str]) -> dict[str, Any]:
         options = {

@@ -6,7 +6,7 @@ from typer import Option
 
 from prnopt import formats
 from prnopt.cli.groups import AsJson, Plan, Plot, Site
-from prnopt.cli.outputs import check_outputs, draw
+from prnopt.cli.outputs import check_ending, check_outputs, draw
 from prnopt.writing import json_text
 
 
@@ -20,7 +20,8 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Show what is read from a plan, and what is assumed or dropped."""
-    check_outputs([plan], [output], [plot])
+    check_outputs([plan, *site.files()], [output], [plot])
+    check_ending(output, "a layout", ".json")
     reading = site.reading(plan)
     if output:
         formats.save_layout(reading.layout, output)

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 import prnopt
-from prnopt.cli.outputs import check_outputs
+from prnopt.cli.outputs import check_ending, check_outputs
 from prnopt.conclude import with_mounting_areas
 
 
@@ -20,6 +20,7 @@ def command(
 
     output = output or source.with_suffix(".html")
     check_outputs([source], [output], [])
+    check_ending(output, "the report", ".html", ".htm")
     result = prnopt.load_result(source)
     verdict = prnopt.verify(result)
     if verdict.failures:

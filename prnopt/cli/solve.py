@@ -5,7 +5,7 @@ from typer import Exit, Option
 
 import prnopt
 from prnopt.cli.groups import AsJson, MethodOptions, Need, Plan, Plot, Running, Site
-from prnopt.cli.outputs import check_outputs, draw
+from prnopt.cli.outputs import check_ending, check_outputs, draw
 from prnopt.cli.progress import shown
 from prnopt.formats.result_file import result_to_dict
 from prnopt.solvers import METHODS
@@ -28,7 +28,8 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Plan a verified deployment, with a lower bound on its count."""
-    check_outputs([layout, site.existing], [output], [plot, plot_partition, plot_graph])
+    check_outputs([layout, *site.files()], [output, options.model_file()], [plot, plot_partition, plot_graph])
+    check_ending(output, "a result", ".json")
     problem = site.problem(layout, need)
     with shown(running) as progress:
         result = prnopt.solve(

@@ -1,14 +1,18 @@
+import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option
 
 import prnopt
-from prnopt import formats
 from prnopt.cli.groups import AsJson, Need, Plot, Site
-from prnopt.cli.outputs import check_outputs, draw
+from prnopt.cli.outputs import check_ending, check_outputs, draw
+from prnopt.cli.places import read_points
 from prnopt.model import InputError, Prn, Problem, Result
 from prnopt.verify import Verdict
+from prnopt.verify.claims import GIVEN
+from prnopt.verify.survey import SNAP, allow_for_survey
 from prnopt.writing import json_text
 
 
@@ -19,6 +23,10 @@ def command(
     prns: Annotated[
         Path | None, Option(metavar="FILE", help="Positions to check, as JSON, CSV or YAML.")
     ] = None,
+    snap: Annotated[
+        float | None,
+        Option(metavar="M", help=f"With --prns, move a PRN this far out of a wall; {SNAP:g} if not given."),
+    ] = None,
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="RESULT.json", help="Save as a result.")
     ] = None,
@@ -26,36 +34,69 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Recheck a result's deployment and certificate, or check anyone's deployment."""
-    check_outputs([source, prns], [output], [plot])
+    check_outputs([source, prns, *site.files()], [output], [plot])
+    check_ending(output, "a result", ".json")
+    remarks: tuple[str, ...] = ()
     if prns is not None:
         problem = site.problem(source, need)
-        listed = formats.read_prns(prns, problem.layout)
+        listed = read_points("--prns", prns, problem.layout)
+        layout, listed, remarks = allow_for_survey(problem.layout, listed, SNAP if snap is None else snap)
+        problem = replace(problem, layout=layout)
+        _warn_of_heights(problem, listed)
         verdict = prnopt.verify(problem, [(prn.x, prn.y) for prn in listed])
     elif need != Need() or site != Site():
         raise InputError(
             "a result holds its own plan and requirement. To check against others, give LAYOUT --prns FILE."
         )
+    elif snap is not None:
+        raise InputError("a result is checked strictly. --snap goes with LAYOUT --prns FILE.")
     elif Path(source).suffix.lower() != ".json" and not Path(source).is_file():
         raise InputError(f"{source} is no result file. To check positions on a plan, add --prns FILE.")
     else:
         result = prnopt.load_result(source)
         problem, listed, verdict = result.problem, result.prns, prnopt.verify(result)
-    checked = _as_result(problem, listed, verdict)
+    checked = _as_result(problem, listed, verdict, remarks)
     if output:
         prnopt.save_result(checked, output)
-    print(_json(verdict) if as_json else f"{problem.layout.name}: {problem.requirement}\n{verdict}")
+    if as_json:
+        print(_json(verdict, remarks))
+    else:
+        notes = [f"  note: {remark}" for remark in remarks]
+        print("\n".join([f"{problem.layout.name}: {problem.requirement}", str(verdict), *notes]))
     draw(plot, lambda views: views.plot_result(checked))
     raise Exit(int(not verdict.ok))
 
 
-def _as_result(problem: Problem, prns: tuple[Prn, ...], verdict: Verdict) -> Result:
+def _warn_of_heights(problem: Problem, prns: tuple[Prn, ...]) -> None:
+    """The check uses one height for all PRNs, so one that hangs higher has less range than it is given."""
+    tags = problem.layout.tag_height or 0.0
+    higher = [prn.z for prn in prns if prn.z is not None and abs(prn.z - tags) > problem.drop + SNAP]
+    if higher and problem.requirement.range is not None:
+        worst = max(higher, key=lambda z: abs(z - tags))
+        print(
+            f"warning: the list has a PRN at a height of {worst:g} m, but the check takes all to be "
+            f"{problem.drop:g} m above the tags. Give --mount-height {worst:g} to allow for it.",
+            file=sys.stderr,
+        )
+
+
+def _as_result(problem: Problem, prns: tuple[Prn, ...], verdict: Verdict, remarks: tuple[str, ...]) -> Result:
     """What the verifier found, with no claim about the best possible count."""
-    found = {"unserved": verdict.unserved, "served_share": verdict.served_share, "remarks": verdict.failures}
-    status = "feasible" if verdict.ok else "partial"
-    return Result(problem, "given", status, prns, len(prns), 0, float(bool(prns)), **found)  # type: ignore[arg-type]
+    return Result(
+        problem,
+        GIVEN,
+        "feasible" if verdict.ok else "partial",
+        prns,
+        count=len(prns),
+        lower_bound=0,
+        gap=float(bool(prns)),
+        unserved=verdict.unserved,
+        served_share=verdict.served_share,
+        remarks=(*verdict.failures, *remarks),
+    )
 
 
-def _json(verdict: Verdict) -> str:
+def _json(verdict: Verdict, remarks: tuple[str, ...]) -> str:
     gap = verdict.unserved
     unserved = gap and {"wkt": gap.region.wkt, "area": gap.area, "cause": gap.cause}
-    return json_text(vars(verdict) | {"ok": verdict.ok, "unserved": unserved}).rstrip()
+    return json_text(vars(verdict) | {"ok": verdict.ok, "unserved": unserved, "remarks": remarks}).rstrip()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +33,7 @@ RULE_KEYS = (
     "tag_height",
     "standoff",
 )
-_SAVED_KEYS = ("service", "mountable", "frame", "warnings")
+_SAVED_KEYS = ("service", "mountable", "frame", "epsg", "warnings")
 _KEYS = (*_PART_KEYS, "parts", "openings", "units", "description", *RULE_KEYS, *_SAVED_KEYS)
 
 
@@ -60,7 +60,7 @@ def read_document(document: Field, name: str, units: str | None = None) -> Readi
         document["name"].otherwise(name).text(),
         service=in_metres(document["service"].optional(geometry_from_field), units),
         mountable=in_metres(document["mountable"].optional(geometry_from_field), units),
-        frame=document["frame"].optional(frame_from_field) or unit_frame(units),
+        frame=frame_of(document, unit_frame(units)),
         openings=in_metres(document["openings"].optional(_openings), units),
         warnings=sentences_from_field(document["warnings"]),
     )
@@ -156,7 +156,13 @@ def geometry_from_field(field: Field, limit: int = limits.MAX_VERTICES) -> Geome
         return from_wkt(text, limit)
 
 
-def frame_from_field(field: Field) -> Frame:
+def frame_of(layout: Field, default: Frame) -> Frame:
+    """The key `epsg` stands beside `frame`, because readers of version 1 refuse a frame with more keys."""
+    frame = layout["frame"].optional(_frame_from_field) or default
+    return replace(frame, epsg=layout["epsg"].optional(Field.whole))
+
+
+def _frame_from_field(field: Field) -> Frame:
     field.only(("units", "affine", "crs"))
     affine: Any = tuple(item.number() for item in field["affine"].otherwise(Frame().affine).items())
     return Frame(field["units"].otherwise("m").text(), affine, field["crs"].optional(Field.text))
@@ -164,6 +170,7 @@ def frame_from_field(field: Field) -> Frame:
 
 def rules_to_dict(layout: Layout) -> dict[str, Any]:
     """All of a layout but its name and floor, with None for each default."""
+    frame = layout.frame
     return {
         "service": None if layout.service == layout.floor else to_wkt(layout.service),
         "mountable": None if layout.mountable == layout.floor else to_wkt(layout.mountable),
@@ -171,8 +178,9 @@ def rules_to_dict(layout: Layout) -> dict[str, Any]:
         "mount_height": layout.mount_height,
         "tag_height": layout.tag_height,
         "frame": None
-        if layout.frame == Frame()
-        else asdict(layout.frame) | {"affine": [*layout.frame.affine]},
+        if frame == Frame()
+        else {"units": frame.units, "affine": [*frame.affine], "crs": frame.crs},
+        "epsg": frame.epsg,
         "openings": None if layout.openings is None else to_wkt(layout.openings),
         "warnings": list(layout.warnings) or None,
     }

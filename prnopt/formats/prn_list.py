@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -9,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from prnopt.formats.content import check_content
+from prnopt.formats.exports.bitcraze import anchor_origin
 from prnopt.formats.fields import Field, naming
 from prnopt.formats.reading import METRES_PER_UNIT
 from prnopt.formats.result_file import FORMAT_VERSION, prns_from_field
@@ -29,7 +31,7 @@ def read_prns(path: str | Path, layout: Layout) -> tuple[Prn, ...]:
     with naming(path):
         if path.suffix.lower() in (".yaml", ".yml"):
             check_content(path, ())
-            return _from_anchors(Field(read_yaml(path)))
+            return _unshifted(_from_anchors(Field(read_yaml(path))), layout)
         if path.suffix.lower() in (".csv", ".tsv", ".txt"):
             check_content(path, ())
             return _placed(_from_table(path, layout.frame), layout.frame)
@@ -108,3 +110,11 @@ def _from_anchors(document: Field) -> tuple[Prn, ...]:
         for id, position in zip(ids, document.value.values(), strict=True)
     ]
     return prns_from_field(Field(items, "anchors"))
+
+
+def _unshifted(anchors: tuple[Prn, ...], layout: Layout) -> tuple[Prn, ...]:
+    """The anchors of a far-off floor are exported about its corner. Others are in the layout's metres."""
+    x, y = anchor_origin(layout).tolist()
+    if all(math.hypot(prn.x, prn.y) < math.hypot(prn.x - x, prn.y - y) for prn in anchors):
+        return tuple(replace(prn, x=prn.x + x, y=prn.y + y) for prn in anchors)
+    return anchors

@@ -19,7 +19,7 @@ from shapely import Geometry
 from prnopt.formats.content import check_content
 from prnopt.formats.fields import Field, naming
 from prnopt.formats.json_layout import (
-    frame_from_field,
+    frame_of,
     geometry_from_field,
     rules_to_dict,
     sentences_from_field,
@@ -28,6 +28,7 @@ from prnopt.formats.text import parse_json, read_text
 from prnopt.formats.wkt import to_wkt
 from prnopt.model import (
     Certificate,
+    Frame,
     InputError,
     Layout,
     ModelOutcome,
@@ -172,7 +173,7 @@ def layout_from_field(document: Field) -> Layout:
         existing=field["existing"].otherwise([]).points(),
         mount_height=field["mount_height"].optional(Field.number),
         tag_height=field["tag_height"].optional(Field.number),
-        frame=field["frame"].optional(frame_from_field),
+        frame=frame_of(field, Frame()),
         openings=field["openings"].optional(geometry_from_field),
         warnings=sentences_from_field(field["warnings"]),
     )

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prnopt.model.errors import InputError, number
+from prnopt.model.errors import InputError, number, whole
 
 # A projection string can make PROJ open files and addresses, so only the one form that we write is taken.
 _CRS = "+proj=tmerc +lat_0={} +lon_0={} +ellps=WGS84"
@@ -22,12 +22,14 @@ class Frame:
     """Maps a layout's (x, y) to `(a x + b y + c, d x + e y + f)`, with `affine` = (a, b, c, d, e, f).
 
     If `crs` is set, that pair is in the projected system that `crs` defines, and the source is in
-    longitude and latitude. `units` names the source's units.
+    longitude and latitude. `units` names the source's units. `epsg` is the code of the map grid that the
+    source's coordinates are in, if it names one.
     """
 
     units: str = "m"
     affine: tuple[float, float, float, float, float, float] = (1.0, 0.0, 0.0, 0.0, 1.0, 0.0)
     crs: str | None = None
+    epsg: int | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.units, str) or not re.fullmatch(r"[\w .-]{1,32}", self.units):
@@ -39,6 +41,8 @@ class Frame:
         a, b, _, d, e, _ = affine
         if not abs(a * e - b * d) > 1e-12 * (a * a + b * b + d * d + e * e):
             raise InputError("the frame's affine flattens the plan, so it cannot be undone")
+        if self.epsg is not None:
+            whole("epsg", self.epsg, 1)
         if self.crs is not None:
             form = _CRS_FORM.fullmatch(str(self.crs))
             if not form or abs(float(form[1])) > 90 or abs(float(form[2])) > 180:

@@ -10,7 +10,6 @@ import pytest
 import shapely
 
 import prnopt
-from prnopt.cli import run
 from prnopt.model import Frame
 
 CONTRACT = {
@@ -25,18 +24,6 @@ CONTRACT = {
     "gap",
 }
 CONTRACT |= {"bounds", "heuristic_count", "heuristic_gap", "model", "certificate", "seconds", "unserved"}
-
-
-@pytest.fixture
-def prnopt_(capsys, tmp_path, monkeypatch):
-    """Runs a command line in an empty folder, and returns its exit code, output and errors."""
-    monkeypatch.chdir(tmp_path)
-
-    def command(line, *more):
-        code = run([*line.split(), *more])
-        return code, *capsys.readouterr()
-
-    return command
 
 
 def load(name):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 from pathlib import Path
 
+from prnopt.formats.exports.replacing import check_replaceable
 from prnopt.formats.fields import suggestion
 from prnopt.model import InputError, Result
 from prnopt.writing import write_atomic
@@ -17,10 +18,31 @@ _ALSO = {"yaml": "bitcraze", "yml": "bitcraze"}
 EXPORT_FORMATS = tuple(_MODULES)
 
 
-def export(result: Result, path: str | Path, format: str | None = None) -> tuple[str, ...]:
-    """Write the PRNs in one of the `EXPORT_FORMATS`, by default the one that the path's ending names.
+def export(
+    result: Result, path: str | Path, format: str | None = None, *, force: bool = False
+) -> tuple[str, ...]:
+    """Write a result's PRNs for another program.
 
-    Returns a sentence for each thing that the user should know about the file.
+    Parameters
+    ----------
+    result : Result
+        The deployment.
+    path : str or path
+        The file to write.
+    format : str, optional
+        One of `EXPORT_FORMATS`. By default it is the one that the path's ending names.
+    force : bool
+        Replace the file even if it is a drawing or a map that holds anything but an earlier export.
+
+    Returns
+    -------
+    tuple of str
+        A sentence for each thing that the user should know about the file.
+
+    Examples
+    --------
+    >>> export(result, "prns.dxf")  # doctest: +SKIP
+    ()
     """
     name = (format or Path(path).suffix).lower().lstrip(".")
     module = _MODULES.get(_ALSO.get(name, name))
@@ -28,6 +50,8 @@ def export(result: Result, path: str | Path, format: str | None = None) -> tuple
         if format:
             raise InputError(f"there is no export format {format!r}. {suggestion(name, EXPORT_FORMATS)}")
         raise InputError(f"{path}: end the name in .csv, .geojson, .dxf or .yaml, or give --format")
+    if not force:
+        check_replaceable(Path(path), _ALSO.get(name, name), result.problem.layout.name)
     content, remarks = importlib.import_module(f"{__name__}.{module}").write(result)
     write_atomic(path, content)
     if result.status == "partial":

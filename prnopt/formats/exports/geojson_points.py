@@ -19,5 +19,13 @@ def write(result: Result) -> tuple[str, list[str]]:
         for prn in in_source(result)
     ]
     frame = result.problem.layout.frame
-    remark = f"The plan is not in degrees, so the points are in its own coordinates ({frame.units})."
-    return json_text({"type": "FeatureCollection", "features": features}), [] if frame.crs else [remark]
+    collection: dict[str, object] = {"type": "FeatureCollection"}
+    remarks = []
+    if frame.epsg is not None:
+        # RFC 7946 dropped this member, but without it a GIS takes the points for degrees.
+        collection["crs"] = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{frame.epsg}"}}
+    elif not frame.crs:
+        remarks.append(
+            f"The plan is not in degrees, so the points are in its own coordinates ({frame.units})."
+        )
+    return json_text(collection | {"features": features}), remarks

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,12 +23,12 @@ def frame_for(bounds: np.ndarray, crs: Any, units: str | None, account: Account)
     """Degrees about the site's centre, unless the user or the file's old-style `crs` says otherwise."""
     if units:
         account.assumed.append(f"Coordinates are taken as plain {units} and not as degrees, as --units asks.")
-        return unit_frame(units)
+        return replace(unit_frame(units), epsg=_grid_code(crs))
     if crs is not None and (units := _grid_units(crs, bounds)):
         account.assumed.append(
             f"The file's crs is a map grid in {units}, so its coordinates are used as they are."
         )
-        return unit_frame(units)
+        return replace(unit_frame(units), epsg=_grid_code(crs))
     frame, sentence = degree_frame(bounds)
     account.assumed.append(sentence)
     return frame
@@ -36,6 +38,21 @@ def in_layout(geometry: Geometry, frame: Frame) -> Geometry:
     return shapely.transform(geometry, frame.from_source) if frame.crs else in_metres(geometry, frame.units)
 
 
+def _epsg_code(crs: Any) -> int | None:
+    code = re.search(r"EPSG\D{1,20}(?:[0-9.]+:)?([0-9]{4,6})\b", str(crs), re.IGNORECASE)
+    return int(code[1]) if code else None
+
+
+def _grid_code(crs: Any) -> int | None:
+    """The EPSG code of the map grid that a file names, which its export has to name too."""
+    import pyproj
+
+    with suppress(pyproj.exceptions.ProjError):
+        if (code := _epsg_code(crs)) and pyproj.CRS.from_epsg(code).is_projected:
+            return code
+    return None
+
+
 def _grid_units(crs: Any, bounds: np.ndarray) -> str | None:
     """The units of a projected system that keeps lengths true, or None for longitude and latitude."""
     import pyproj
@@ -43,9 +60,8 @@ def _grid_units(crs: Any, bounds: np.ndarray) -> str | None:
     if "CRS84" in str(crs).upper():
         return None
     refusal = "Reproject it to WGS 84 (EPSG:4326), or name the units of its coordinates with --units."
-    code = re.search(r"EPSG\D{1,20}(?:[0-9.]+:)?([0-9]{4,6})\b", str(crs), re.IGNORECASE)
     try:
-        system = pyproj.CRS.from_epsg(code[1] if code else 0)
+        system = pyproj.CRS.from_epsg(_epsg_code(crs) or 0)
         if system.is_geographic:
             return None
         projection = pyproj.Proj(system)
