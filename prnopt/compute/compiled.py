@@ -6,18 +6,23 @@ would otherwise dominate short functions over tuples of arrays, and halves the t
 
 from __future__ import annotations
 
+import atexit
+import copy
 import hashlib
 import os
+import shutil
 import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event, types
+from numba.core.caching import IndexDataCacheFile
 
 from prnopt.model import tolerance
 
@@ -54,24 +59,62 @@ def _widened(kind: types.Type) -> types.Type:
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It is cached on disk, and releases the GIL."""
     before = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    folder = cache_root() / f"{function.__module__}-{_digest(function.__module__)}"
-    numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
+    name = f"{function.__module__}-{_digest(function.__module__)}"
+    numba.config.CACHE_DIR = str(cache_root() / name)  # type: ignore[attr-defined]
     try:
-        compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+        compiled: Any = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = before  # type: ignore[attr-defined]
-    _load_without_compiler(getattr(compiled, "_cache", None))
+    if hasattr(compiled, "_cache"):  # It has none if NUMBA_DISABLE_JIT is set.
+        compiled._cache = _KernelCache(compiled._cache, [root / name for root in _cache_roots()])
     KERNELS.append(compiled)
     return cast(Function, compiled)
 
 
-def _load_without_compiler(cached: Any) -> None:
-    """Numba sets up its whole compiler before it reads a cache, which is a third of a short run.
+class _KernelCache:
+    """Numba's cache of one kernel, made to outlast damaged files and to read from read-only folders.
 
-    Code that allocates nothing needs none of that. A numba without these two names is left alone.
+    It uses private names of `numba.core.caching`, which is why pyproject.toml has an upper limit on numba.
     """
-    if hasattr(cached, "_load_overload") and hasattr(cached, "_guard_against_spurious_io_errors"):
-        cached.load_overload = cached._guard_against_spurious_io_errors()(cached._load_overload)
+
+    def __init__(self, cache: Any, folders: list[Path]) -> None:
+        self._cache, self._folders = cache, folders
+        # If numba cannot write in the given folder, it picks one that has no digest in its name.
+        self._writable = Path(cache.cache_path).parent == folders[-1]
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._cache, name)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba's own sets up the whole compiler first, which is a third of a short run.
+
+        Code that allocates nothing needs none of that.
+        """
+        for folder in reversed(self._folders):
+            # An empty or cut-off file raises whatever unpickling stumbles on. It only means compiling again.
+            with suppress(Exception):
+                if (loaded := self._in(folder)._load_overload(signature, context)) is not None:
+                    return loaded
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if not self._writable:
+            return
+        with suppress(OSError):  # On a full disk, the next run compiles again.
+            try:
+                self._cache._cache_file._load_index()
+            except Exception:
+                self._cache.flush()  # Replaces the damaged index with an empty one.
+            self._cache.save_overload(signature, compiled)
+
+    def _in(self, folder: Path) -> Any:
+        """The same cache with its files in another folder."""
+        cache, names = copy.copy(self._cache), self._cache._impl
+        path = folder / names.locator.get_suitable_cache_subpath(cache._py_func.__code__.co_filename)
+        cache._cache_file = IndexDataCacheFile(
+            str(path), names.filename_base, names.locator.get_source_stamp()
+        )
+        return cache
 
 
 def cache_marker() -> Path:
@@ -79,7 +122,8 @@ def cache_marker() -> Path:
     modules = sorted({compiled.__module__ for compiled in KERNELS})
     stamps = [(_digest(name), os.stat(str(sys.modules[name].__file__)).st_mtime) for name in modules]
     state = repr((stamps, sys.version, numba.__version__, __file__))
-    return cache_root() / f"ready-{hashlib.sha256(state.encode()).hexdigest()[:16]}"
+    markers = [root / f"ready-{hashlib.sha256(state.encode()).hexdigest()[:16]}" for root in _cache_roots()]
+    return next(filter(os.path.exists, markers), markers[-1])
 
 
 @cache
@@ -95,20 +139,29 @@ def _digest(module: str) -> str:
     return hashlib.sha256(b"".join(sources) + "".join(map(_digest, compiled)).encode()).hexdigest()[:12]
 
 
-@cache
 def cache_root() -> Path:
-    """The first writable one of NUMBA_CACHE_DIR, the package's own cache and the user's."""
+    """The folder that compiled kernels are written to."""
+    return _cache_roots()[-1]
+
+
+@cache
+def _cache_roots() -> list[Path]:
+    """NUMBA_CACHE_DIR, the package's own cache and the user's, as far as the first that is writable.
+
+    Those before it are only read. If none is writable, a temporary folder comes last.
+    """
     user = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     choices = [os.environ.get("NUMBA_CACHE_DIR"), Path(__file__).parents[1] / "__pycache__", user]
+    roots = []
     for choice in filter(None, choices):
-        folder = Path(choice) / "prnopt-kernels"
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError:
-            continue
-        if os.access(folder, os.W_OK):
-            return folder
-    return Path(tempfile.mkdtemp(prefix="prnopt-kernels-"))
+        roots.append(Path(choice) / "prnopt-kernels")
+        with suppress(OSError):
+            roots[-1].mkdir(parents=True, exist_ok=True)
+            if os.access(roots[-1], os.W_OK):
+                return roots
+    temporary = tempfile.mkdtemp(prefix="prnopt-kernels-")
+    atexit.register(shutil.rmtree, temporary, ignore_errors=True)
+    return [*roots, Path(temporary)]
 
 
 class _CompileWatch(event.Listener):
