@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -35,6 +36,9 @@ def run_highs(highs: Any, effort: Effort, hint: np.ndarray | None) -> tuple[list
 
     highs.setOptionValue("time_limit", min(effort.seconds_left, 1e9))
     highs.setOptionValue("mip_rel_gap", 0.0)
+    # Left alone, HiGHS takes half the machine's cores. It fixes the number for each thread that calls it, so
+    # a new number holds only because `supervised` starts a new thread.
+    highs.setOptionValue("threads", min(effort.workers, math.ceil((os.cpu_count() or 1) / 2)))
     if hint is not None:
         highs.setSolution(len(hint), np.arange(len(hint), dtype=np.int32), hint.astype(float))
     highs.HandleUserInterrupt = True

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import warnings
 from typing import Any
 
@@ -88,10 +89,11 @@ def _with_other(
     began, seconds = working_time(), max(1, int(min(effort.seconds_left, 1e6)))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
+        options = {"msg": False, "timeLimit": seconds} | _thread_option(name, effort.workers)
         try:
-            solver = pulp.getSolver(name, msg=False, timeLimit=seconds, warmStart=warm)
+            solver = pulp.getSolver(name, warmStart=warm, **options)
         except TypeError:
-            solver = pulp.getSolver(name, msg=False, timeLimit=seconds)
+            solver = pulp.getSolver(name, **options)
     try:
         answer = supervised(lambda: problem.solve(solver), lambda: None, effort)
     except pulp.PulpSolverError as error:
@@ -104,3 +106,11 @@ def _with_other(
     # Some of PuLP's interfaces call whatever they hold at the time limit optimal.
     proved = proved and working_time() - began < 0.9 * seconds
     return outcome_of(model, values, float(model.costs @ values) if proved else 0.0)
+
+
+def _thread_option(name: str, workers: int) -> dict[str, Any]:
+    """The limit on threads, for a solver whose interface has one. CBC uses one thread unless it is told."""
+    import pulp
+
+    has_limit = "threads" in inspect.signature(type(pulp.getSolver(name, msg=False))).parameters
+    return {"threads": workers} if has_limit and not name.endswith(("CBC_CMD", "COIN_CMD")) else {}

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Generator, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from prnopt.model import InputError
@@ -14,6 +14,7 @@ from prnopt.studies.worker import Worker
 
 _CONNECT_SECONDS = 10.0
 _WORKER_SECONDS = 60.0
+_POLL_SECONDS = 0.2  # How soon a cancelled run is stopped.
 _thread = threading.local()
 
 
@@ -54,20 +55,57 @@ def _do(job: Job, version: str) -> Reply:
     """Each Dask thread keeps a process for its runs, so that a crash or a hang spares the Dask worker."""
     if version != __version__:
         return Reply(None, f"its worker has prnopt {__version__}, not {version}")
-    if not hasattr(_thread, "worker"):
-        _thread.worker = Worker()
-    reply: Reply = _thread.worker.do(job)
+    worker = getattr(_thread, "worker", None) or Worker()
+    with _on_cancellation(worker.close) as cancelled:
+        reply = worker.do(job)
+    if cancelled.is_set():
+        worker.reap()
+    _thread.worker = None if cancelled.is_set() else worker
     return reply
+
+
+@contextmanager
+def _on_cancellation(stop: Callable[[], None]) -> Iterator[threading.Event]:
+    """Call `stop` if the current task is cancelled, as it is when the study's command ends in any way.
+
+    Dask cannot interrupt a task that is running. It only marks it, and lets it compute to the end.
+    """
+    from distributed import get_worker
+
+    dask_worker = get_worker()
+    task = dask_worker.state.tasks[dask_worker.get_current_task()]
+    finished, cancelled = threading.Event(), threading.Event()
+
+    def watch() -> None:
+        while not finished.wait(_POLL_SECONDS):
+            if task.state == "cancelled":
+                cancelled.set()
+                stop()
+                return
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield cancelled
+    finally:
+        finished.set()
+        watcher.join()
 
 
 def replies(jobs: list[Job], client: Any) -> Generator[tuple[Job, Reply]]:
     from distributed import as_completed
 
     waiting = {client.submit(_do, job, __version__, pure=False): job for job in jobs}
-    for future in as_completed(list(waiting), loop=client.loop):
-        try:
-            reply = future.result()
-        except Exception as error:
-            reply = Reply(None, f"the cluster lost it: {cause_of(error)}")
-        yield waiting.pop(future), reply
-        future.release()
+    try:
+        for future in as_completed(list(waiting), loop=client.loop):
+            try:
+                reply = future.result()
+            except Exception as error:
+                reply = Reply(None, f"the cluster lost it: {cause_of(error)}")
+            yield waiting.pop(future), reply
+            future.release()
+    finally:
+        # After Ctrl-C, the runs stop now, and not once the tables of the finished ones are written.
+        if waiting:
+            with suppress(OSError):
+                client.cancel(list(waiting))

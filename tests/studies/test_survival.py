@@ -1,6 +1,7 @@
 """Killed commands and killed cluster workers. Everything listens on loopback only."""
 
 import json
+import signal
 import socket
 import subprocess
 import sys
@@ -84,19 +85,37 @@ def test_kill_9_leaves_no_worker_and_resuming_repeats_nothing(halting, direct, s
     assert all(path.read_bytes() == content for path, content in before.items())
 
 
-def test_dask_gives_the_same_counts_though_a_worker_is_killed(halting, direct, start, tmp_path, no_figures):
+def start_cluster(start, folder, size):
+    """A scheduler's address, and its workers' processes."""
     from distributed import Client
 
-    home, card = tmp_path / "cluster", tmp_path / "scheduler.json"
+    home, card = folder / "cluster", folder / "scheduler.json"
     home.mkdir()
     local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
     start("distributed.cli.dask_scheduler", *local, "--port", 0, "--scheduler-file", card, cwd=home)
     until(lambda: card.exists() and card.read_text().endswith("}"))
     address = json.loads(card.read_text())["address"]
     single = ("--nthreads", 1, "--no-nanny", "--local-directory", home)
-    workers = [start("distributed.cli.dask_worker", address, *local, *single, cwd=home) for _ in range(2)]
+    workers = [start("distributed.cli.dask_worker", address, *local, *single, cwd=home) for _ in range(size)]
     with Client(address) as client:
-        client.wait_for_workers(2, timeout=120)
+        client.wait_for_workers(size, timeout=120)
+    return address, workers
+
+
+def test_ctrl_c_ends_the_runs_on_dask_and_leaves_it_usable(study, start, tmp_path, no_figures):
+    address, _ = start_cluster(start, tmp_path, 1)
+    hang = f"{{ method = 'probe.py:Probe', act = 'hang once', notes = '{tmp_path}' }}"
+    file = study(f"layouts = 'room.wkt'\ntime_limit = 200\nmethods = {hang}")
+    command = start("prnopt", "study", file, "-o", tmp_path / "out", "--scheduler", address)
+    child, _ = hung(tmp_path)
+    command.send_signal(signal.SIGINT)
+    until(lambda: is_gone(child), 60)
+    assert command.wait() == 1
+    assert run_study(file, tmp_path / "out", scheduler=address).complete
+
+
+def test_dask_gives_the_same_counts_though_a_worker_is_killed(halting, direct, start, tmp_path, no_figures):
+    address, workers = start_cluster(start, tmp_path, 2)
     with ThreadPoolExecutor(1) as thread:
         running = thread.submit(run_study, halting, tmp_path / "out", scheduler=address)
         child, parent = hung(tmp_path)
