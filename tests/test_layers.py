@@ -11,10 +11,10 @@ LAYERS = [
     {"geometry", "milp"},
     {"verify"},
     {"bounds", "analysis"},
-    {"solvers"},
+    {"solvers", "numbering"},
     {"solve", "conclude", "compare", "bound", "visibility", "warm_up"},
     {"formats", "views", "generate"},
-    {"studies"},
+    {"studies", "editor"},
     {"cli", "__init__", "__main__"},
 ]
 
