@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from prnopt.model import InputError
+from prnopt.views.fonts import use_fonts_for
 from prnopt.writing import check_writable, write_atomic
 
 if TYPE_CHECKING:
@@ -35,7 +36,7 @@ def check_figure_path(path: str | Path) -> None:
 
 def save_figure(figure_or_ax: Figure | Axes, path: str | Path) -> None:
     """Write a figure, or the figure that an axes is in, as PNG, SVG or PDF according to the suffix."""
-    import matplotlib
+    import matplotlib.text
 
     format, content = _format_of(path), io.BytesIO()
     figure: Any = figure_or_ax
@@ -44,6 +45,8 @@ def save_figure(figure_or_ax: Figure | Axes, path: str | Path) -> None:
     # Publishers turn down the Type 3 fonts that are matplotlib's default.
     with matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "prnopt"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
+        for text in figure.findobj(matplotlib.text.Text):
+            use_fonts_for(text)
         figure.savefig(content, format=format, dpi=_DPI, bbox_inches="tight", metadata=_METADATA[format])
     write_atomic(path, content.getvalue())
 

@@ -14,6 +14,7 @@ from prnopt.model import Layout, tolerance
 from prnopt.model.regions import polygons_of, simple_parts
 from prnopt.views import palette
 from prnopt.views.figures import AS_TEXT, new_figure
+from prnopt.views.fonts import use_fonts_for
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -139,7 +140,7 @@ class Sheet:
             self.keys[label] = Patch(facecolor=to_rgba(palette.FAINT, 0.2), edgecolor=palette.FAINT, lw=0.5)
 
     def title(self, text: str) -> None:
-        self.ax.set_title(text, fontsize=FONT + 1, **AS_TEXT)
+        use_fonts_for(self.ax.set_title(text, fontsize=FONT + 1, **AS_TEXT))
 
     def legend(self) -> None:
         from matplotlib.transforms import ScaledTranslation

@@ -1,5 +1,8 @@
+import io
+import shutil
 import subprocess
 import sys
+import warnings
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -38,3 +41,13 @@ def test_names_stay_text(room, result_of, tmp_path, plot):
 def test_importing_the_views_loads_no_slow_library():
     code = "import sys, prnopt.views; print(*{'matplotlib', 'jinja2', 'ortools'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
+
+
+@pytest.mark.parametrize("name", ["東京駅", "서울역", "Ψ 館 Ж"])
+def test_names_in_any_script_get_a_font_that_has_them(room, name):
+    if not shutil.which("fc-list") or not subprocess.check_output(["fc-list", ":charset=6771 c11c"]):
+        pytest.skip("the system has no font for Chinese and Korean")
+    figure = plot_layout(replace(room, name=name)).figure
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")  # matplotlib warns of each glyph that it has to draw as a box.
+        figure.savefig(io.BytesIO(), format="png", dpi=30)
