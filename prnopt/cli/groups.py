@@ -72,8 +72,8 @@ class Need:
 
 
 @dataclass(frozen=True)
-class Site:
-    """How to read a plan, and the site rules to lay on it."""
+class ReadFlags:
+    """How to read a plan."""
 
     units: Annotated[str | None, Option(metavar="m|cm|mm|in|ft", help="The plan's units.")] = None
     wall_layers: Annotated[str | None, Option(metavar="A,B", help="Layers, or patterns, that block.")] = None
@@ -89,6 +89,28 @@ class Site:
     crop: Annotated[
         str | None, Option(metavar="X0,Y0,X1,Y1", help="Read only this window, in the plan's coordinates.")
     ] = None
+
+    def reading(self, plan: str) -> formats.Reading:
+        reading = formats.inspect(
+            plan,
+            units=self.units,
+            wall_layers=listed(self.wall_layers),
+            door_layers=listed(self.door_layers),
+            level=self.level,
+            doors=self.doors,  # type: ignore[arg-type]
+            scale=self.scale,
+            page=self.page,
+            crop=self.crop,  # type: ignore[arg-type]
+        )
+        for warning in reading.warnings:
+            print(f"warning: {warning}", file=sys.stderr)
+        return reading
+
+
+@dataclass(frozen=True)
+class Site(ReadFlags):
+    """How to read a plan, and the site rules to lay on it."""
+
     mount: Annotated[
         str, Option(metavar="anywhere|walls|FILE", help="Where PRNs go; a file lists points.")
     ] = "anywhere"
@@ -112,19 +134,7 @@ class Site:
         return [self.mount, self.existing, *(self.keep_out or ()), *(self.no_service or ())]
 
     def reading(self, plan: str) -> formats.Reading:
-        reading = formats.inspect(
-            plan,
-            units=self.units,
-            wall_layers=listed(self.wall_layers),
-            door_layers=listed(self.door_layers),
-            level=self.level,
-            doors=self.doors,  # type: ignore[arg-type]
-            scale=self.scale,
-            page=self.page,
-            crop=self.crop,  # type: ignore[arg-type]
-        )
-        for warning in reading.warnings:
-            print(f"warning: {warning}", file=sys.stderr)
+        reading = super().reading(plan)
         return dataclasses.replace(reading, layout=self._with_rules(reading.layout))
 
     def problem(self, plan: str, need: Need) -> Problem:

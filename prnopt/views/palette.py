@@ -13,6 +13,9 @@ OBSTACLE = "#c4c4c4"
 NO_SERVICE = "#dedcd3"
 MOUNTS = "#56b4e9"
 UNSERVED = "#d55e00"
+MOUNTING_AREA = "#b8478c"  # A darker reddish purple, which no colouring of the floor comes near.
+DOOR = "#b97a14"
+SOURCE = "#8a93a0"
 SERIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#000000")
 
 

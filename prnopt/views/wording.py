@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import unicodedata
 
+from shapely import Geometry
+
 
 def printable(name: str, most: int | None = None) -> str:
     """A user's text on one line, without the control characters that XML and fonts cannot hold."""
@@ -23,3 +25,12 @@ def served_percent(share: float) -> str:
 
 def square_metres(area: float) -> str:
     return f"{area:,.0f} m²" if area >= 100 else f"{area:.3g} m²"
+
+
+def extent_of(area: Geometry | None) -> str:
+    """The size of a mounting area, which may be a line or a point."""
+    if area is None:
+        return ""
+    if area.area >= 1e-4:
+        return square_metres(area.area)
+    return f"{area.length:.2f} m of line" if area.area == 0 and area.length >= 0.01 else "exact spot"

@@ -1,12 +1,7 @@
-"""The report's map as SVG paths, and the data that its script works on.
-
-Page coordinates are metres right and down from the floor's top left corner. They stay small, as the
-single-precision numbers of a browser's drawing need.
-"""
+"""The data from which the report's script draws the map and answers the pointer."""
 
 from __future__ import annotations
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,92 +9,104 @@ import shapely
 from shapely import Geometry
 
 from prnopt.geometry.scene import Scene
-from prnopt.model import Layout, Result, tolerance
+from prnopt.model import Result, tolerance
 from prnopt.model.regions import simple_parts
-from prnopt.views.sheet import keep_out_of, no_service_of, shells_of
+from prnopt.numbering import rooms_at
+from prnopt.views.map import Box, Page, Underlay, layout_layers
+from prnopt.views.report.sheets import OVERVIEW_HEIGHT, PAPER, Sheet, sheets_of
+from prnopt.views.sheet import no_service_of
 from prnopt.views.wording import printable
 
-
-class Shape(NamedTuple):
-    """The path data of a geometry's parts, by dimension."""
-
-    points: str
-    lines: str
-    areas: str
+_EXACT = 1e-3 * tolerance.SLACK  # The pointer's sight lines need more digits than the drawing does.
+_SOURCE_PRECISION = 1e-4  # The source's lines only give bearings, and there are many of them.
+_MARGIN = 0.045  # Share of the floor's longer side that the map shows around it.
 
 
 class Chart(NamedTuple):
-    view: tuple[float, float, float, float]
-    shapes: dict[str, Shape]
-    mounting_areas: list[Shape]
+    """`room_names` and `sheet_names` have an entry for each PRN, which is empty if there is only one."""
+
     data: dict[str, Any]
+    room_names: list[str]
+    sheet_names: list[str]
 
 
-def chart_of(result: Result) -> Chart:
-    layout = result.problem.layout
-    regions = {
-        "shells": shapely.GeometryCollection(list(shells_of(layout.floor))),
-        "floor": layout.floor,
-        "no_service": no_service_of(layout),
-        "keep_out": keep_out_of(layout),
-        "mountable": layout.mountable,
-        "unserved": result.unserved.region if result.unserved else shapely.Polygon(),
+def chart_of(result: Result, underlay: Underlay) -> Chart:
+    layout, positions = result.problem.layout, result.positions
+    page, whole = Page(layout.floor.bounds), _with_margin(layout.floor.bounds)
+    room_of, rooms = rooms_at(layout.floor, positions)
+    sheets, sheet_names = sheets_of(positions, whole), [""] * len(positions)
+    for number, sheet in enumerate(sheets, 1):
+        for member in sheet.members:
+            sheet_names[member] = str(number)
+    lines = None if underlay.lines is None else shapely.clip_by_rect(underlay.lines, *whole)
+    picture = underlay.picture
+    data = {
+        "whole": page.rectangle(whole),
+        "paper": {"width": PAPER[0], "height": PAPER[1], "overviewHeight": OVERVIEW_HEIGHT},
+        "layers": layout_layers(page, layout, underlay.doors)
+        | {"source": page.shape(lines, _SOURCE_PRECISION)},
+        "picture": picture and page.rectangle(picture.box) | {"href": picture.uri},
+        "mountingAreas": [page.shape(prn.mounting_area) for prn in result.prns if prn.mounting_area],
+        "unserved": page.unserved(result.unserved.region if result.unserved else None),
+        "rooms": [
+            _room_caption(page, room, _room_name(n), positions[room_of == n])
+            for n, room in enumerate(rooms if len(rooms) > 1 else [])
+        ],
+        "sheets": [_sheet(page, sheet, positions) for sheet in sheets],
     }
-    shapes = {name: _shape(layout, region) for name, region in regions.items()}
-    areas = [_shape(layout, prn.mounting_area) for prn in result.prns if prn.mounting_area is not None]
-    return Chart(_view(layout), shapes, areas, _data(result, regions))
+    room_names = [_room_name(room) if len(rooms) > 1 else "" for room in room_of.tolist()]
+    return Chart(data | _for_the_pointer(page, result), room_names, sheet_names)
 
 
-def _on_page(layout: Layout, points: np.ndarray, precision: float) -> np.ndarray:
-    """Page coordinates, rounded to a share of the diagonal to keep the file small."""
-    left, _, _, top = layout.floor.bounds
-    decimals = math.ceil(-math.log10(precision * layout.diagonal))
-    return np.round((points - (left, top)) * (1, -1), decimals) + 0.0
-
-
-def _view(layout: Layout) -> tuple[float, float, float, float]:
-    """The whole floor with a margin, in proportions that fit a screen and a page."""
-    left, bottom, right, top = layout.floor.bounds
-    margin = 0.09 * max(right - left, top - bottom)
+def _with_margin(box: Box) -> Box:
+    """In proportions that fit a screen and a page."""
+    left, bottom, right, top = box
+    margin = 2 * _MARGIN * max(right - left, top - bottom)
     width, height = right - left + margin, top - bottom + margin
     width, height = max(width, height), max(height, 0.55 * width)
-    return (right - left - width) / 2, (top - bottom - height) / 2, width, height
+    x, y = (left + right) / 2, (bottom + top) / 2
+    return x - width / 2, y - height / 2, x + width / 2, y + height / 2
 
 
-def _shape(layout: Layout, region: Geometry) -> Shape:
-    def path(pieces: np.ndarray, ending: str) -> str:
-        runs = (_on_page(layout, shapely.get_coordinates(piece), 1e-6).ravel().tolist() for piece in pieces)
-        return "".join(f"M{' '.join(map(str, run))}{ending}" for run in runs)
-
-    parts = simple_parts(region)
-    kind = shapely.get_dimensions(parts)
-    rings = shapely.get_rings(shapely.orient_polygons(parts[kind == 2]))
-    return Shape(path(parts[kind == 0], "h0"), path(parts[kind == 1], ""), path(rings, "z"))
+def _room_name(index: int) -> str:
+    return f"R{index + 1}"
 
 
-def _data(result: Result, regions: dict[str, Geometry]) -> dict[str, Any]:
+def _room_caption(page: Page, middle: Geometry, name: str, prns: np.ndarray) -> dict[str, Any]:
+    """A room's name, at the one of some places in it that is farthest from its PRNs."""
+    left, bottom, right, top = middle.bounds
+    grid = np.stack(
+        np.meshgrid(np.linspace(left, right, 9)[1:-1], np.linspace(bottom, top, 9)[1:-1]), axis=-1
+    )
+    inside = grid[shapely.contains_xy(middle, grid[..., 0], grid[..., 1])]
+    places = np.concatenate([shapely.get_coordinates(middle.point_on_surface()), inside])
+    ((x, y),) = page.points(places[np.abs((places[:, None] - prns) @ (1, 1j)).min(axis=1).argmax()]).tolist()
+    return {"x": x, "y": y, "text": name, "kind": "room", "room": 1 + round(middle.area**0.5, 2)}
+
+
+def _sheet(page: Page, sheet: Sheet, positions: np.ndarray) -> dict[str, Any]:
+    points = positions[sheet.members]
+    return {
+        "members": sheet.members.tolist(),
+        "box": page.rectangle(sheet.box),
+        "outline": page.rectangle((*points.min(axis=0), *points.max(axis=0))),
+    }
+
+
+def _for_the_pointer(page: Page, result: Result) -> dict[str, Any]:
     layout, scene = result.problem.layout, Scene(result.problem)
 
-    def exact(points: np.ndarray) -> list[Any]:
-        return _on_page(layout, points, 1e-3 * tolerance.SLACK).tolist()
-
     def rings(region: Geometry) -> list[Any]:
-        return [exact(shapely.get_coordinates(ring)) for ring in shapely.get_rings(simple_parts(region))]
+        each = shapely.get_rings(simple_parts(region))
+        return [page.points(shapely.get_coordinates(ring), _EXACT).tolist() for ring in each]
 
-    gaps = simple_parts(regions["unserved"])
-    gaps = gaps[np.argsort(-shapely.area(gaps))]
-    spots = exact(shapely.get_coordinates(shapely.point_on_surface(gaps)))
     return {
-        "corner": [layout.floor.bounds[0], layout.floor.bounds[3]],
+        "corner": page.corner,
         "walls": rings(layout.floor),
-        "noService": rings(regions["no_service"]),
+        "noService": rings(no_service_of(layout)),
         "prns": [
             {"id": prn.id, "name": printable(prn.name or ""), "existing": prn.existing, "x": x, "y": y}
-            for prn, (x, y) in zip(result.prns, exact(result.positions), strict=True)
-        ],
-        "gaps": [
-            {"x": x, "y": y, "width": 2 * gap.area / (gap.length or 1)}
-            for gap, (x, y) in zip(gaps, spots, strict=True)
+            for prn, (x, y) in zip(result.prns, page.points(result.positions, _EXACT).tolist(), strict=True)
         ],
         "rule": scene.rule._asdict(),
         "reach": min(scene.reach, 2 * scene.diagonal) + scene.slack,

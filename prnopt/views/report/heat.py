@@ -16,15 +16,15 @@ from prnopt.analysis.angles import eva_along
 from prnopt.analysis.dilution import dop_along
 from prnopt.analysis.principles import Principle
 from prnopt.analysis.sightlines import Sightlines, sample_service
-from prnopt.model import Problem, Result
+from prnopt.model import Problem, Requirement, Result
 
 _SAMPLES = (2_000, 250_000)  # The fewest and the most pixels on the service area.
 _MOST_PAIRS = 6e7  # Pairs of PRNs in sight, over all pixels: what the EVA's cost follows.
 _MOST_PIXELS = 3e6
 _MOST_ACROSS = 8_000
-# From good to poor, with lightness falling evenly (after ColorBrewer's YlGnBu), and grey for no value.
-_RAMP = ("#ffffd9", "#d6efb3", "#97d6b9", "#41b6c4", "#1f80b8", "#24429b")
-_NONE = "#6b6b6b"
+# From good to poor with lightness falling evenly, and grey for no value. PRNs stand out on all of them.
+_RAMP = ("#ffffe3", "#e3f3bd", "#b7e2c4", "#8ccbd6", "#86a8dc", "#8d80c6")
+_NONE = "#7a7a7a"
 
 
 class Layer(NamedTuple):
@@ -64,6 +64,11 @@ def heat_maps(result: Result) -> Heat:
         layers.append(_dop_layer(raster, name, dop_along(lines, Principle.of(name, problem.drop))))
     rows, columns = raster.nearest.shape
     return Heat(layers, pixel, (columns * pixel, rows * pixel))
+
+
+def first_shown(requirement: Requirement) -> str:
+    """The key of the layer that the report opens with: the DOP of the kind of fix that was planned for."""
+    return {1: "sight", 2: "aoa", 3: "toa", 4: "tdoa"}[requirement.los]
 
 
 def _pixel_size(problem: Problem, prns: np.ndarray) -> float:

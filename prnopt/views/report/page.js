@@ -1,73 +1,62 @@
-// Draws what keeps its size on the screen, and wires up the controls. Names are only ever set as text.
+// Fills the map, makes the sheets for print, and wires up the controls. Names are only ever set as text.
+
+import { FloorMap, circle, svgElement, swatch } from "../map/map.js";
+import { inspect } from "./sight.js";
 
 const byId = (id) => document.getElementById(id);
 const plan = JSON.parse(byId("data").textContent);
-const MOST_LABELS = 700;
 const MOST_NAMED = 12;
 const pointer = { spot: null, found: null, held: false, picked: null };
-const view = new View(byId("map"), { change: redraw, hover, tap });
+const map = new FloorMap(byId("map"), plan.whole, { change: drawPointer, hover, tap });
+const view = map.view;
 
-const shownPrns = () => plan.prns.filter((prn) => view.holds(prn));
 const setPath = (id, pieces) => byId(id).setAttribute("d", pieces.join(""));
-const circle = ({ x, y }, r) => `M${x - r} ${y}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
-const square = ({ x, y }, r) => `M${x - r} ${y - r}h${2 * r}v${2 * r}h${-2 * r}z`;
 
-function redraw() {
-  const pixel = view.pixel, shown = shownPrns();
-  const spacing = Math.sqrt((view.width * view.height) / (shown.length + 1)) / pixel;
-  const radius = Math.min(5.5, Math.max(2, spacing / 8));
-  setPath("new-prns", shown.filter((prn) => !prn.existing).map((prn) => circle(prn, radius * pixel)));
-  setPath("existing-prns", shown.filter((prn) => prn.existing).map((prn) => square(prn, radius * pixel)));
-  byId("map").style.setProperty("--wall", `${radius / 4}px`);
-  for (const id of ["barred", "crossed"]) byId(id).setAttribute("patternTransform", `scale(${pixel}) rotate(-45)`);
-  // Browsers round small font sizes, so lettering is laid out in pixels and then scaled.
-  byId("lettering").setAttribute("transform", `translate(${view.x} ${view.y}) scale(${pixel})`);
-  drawSlivers(pixel);
-  drawLabels(shown.length <= MOST_LABELS ? shown : [], pixel, radius);
-  drawScale(pixel, byId("labels").childElementCount < shown.length);
-  drawPointer();
+function fillMap() {
+  for (const [name, shape] of Object.entries(plan.layers)) map.setLayer(name, shape);
+  map.setLayer("areas", ...plan.mountingAreas);
+  map.setUnserved(plan.unserved);
+  map.setPicture(plan.picture);
+  map.layers.heat.replaceWith(byId("heat-maps"));
+  map.overlay.append(byId("marks"));
+  byId("on-floor").append(svgElement("path", { d: plan.layers.floor.areas }));
+  Object.assign(map, { prns: plan.prns, captions: plan.rooms });
+  for (const place of document.querySelectorAll("[data-swatch]")) place.replaceWith(swatch(place.dataset.swatch));
 }
 
-// Rings around unserved places that are too thin to be seen at this zoom, no two on top of each other.
-function drawSlivers(pixel) {
-  const thin = plan.gaps.filter((gap) => gap.width < 3 * pixel && view.holds(gap));
-  const bin = ({ x, y }) => `${Math.floor(x / (16 * pixel))} ${Math.floor(y / (16 * pixel))}`;
-  const apart = new Map(thin.map((gap) => [bin(gap), gap]));
-  setPath("slivers", [...apart.values()].map((gap) => circle(gap, 8 * pixel)));
+// The largest frame in the proportions of `box` that the paper takes, and never a mere strip.
+function onPaper(box, mostHeight) {
+  const { width } = plan.paper;
+  return { width, height: Math.round(Math.min(mostHeight, Math.max(width / 2, (width * box.height) / box.width))) };
 }
 
-// Each number goes to the first free side of its PRN, or waits for a closer zoom.
-function drawLabels(prns, pixel, radius) {
-  const places = prns.map((prn) => [(prn.x - view.x) / pixel, (prn.y - view.y) / pixel]);
-  const taken = places.map(([x, y]) => ({ x: x - radius, y: y - radius, width: 2 * radius, height: 2 * radius }));
-  const meet = (a, b) => a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
-  const labels = prns.flatMap((prn, i) => {
-    const [x, y] = places[i], width = 7 * String(prn.id).length, height = 10, gap = radius + 1;
-    const sides = [[gap, -5], [-gap - width, -5], [-width / 2, -gap - height], [-width / 2, gap]];
-    const boxes = sides.map(([dx, dy]) => ({ x: x + dx, y: y + dy, width, height }));
-    const box = boxes.find((each) => !taken.some((other) => meet(each, other)));
-    if (!box) return [];
-    taken.push(box);
-    const label = document.createElementNS(byId("map").namespaceURI, "text");
-    return [lettered(label, prn.id, box.x, box.y + 9)];
+function makeSheets() {
+  const sections = document.querySelectorAll(".sheet");
+  plan.sheets.forEach(({ box, members, outline }, i) => {
+    const svg = sections[i].querySelector("svg"), paper = onPaper(box, plan.paper.height);
+    const sheet = new FloorMap(svg, box, {}, map), own = new Set(members.map((member) => plan.prns[member]));
+    Object.assign(sheet, { prns: plan.prns, gaps: map.gaps, captions: plan.rooms, mustNumber: (prn) => own.has(prn) });
+    svg.parentElement.style.aspectRatio = `${paper.width} / ${paper.height}`;
+    sheet.view.paper = paper;
+    sheet.view.resize();
+    byId("sheet-outlines").append(svgElement("rect", { ...outline, class: "ink" }));
   });
-  byId("labels").replaceChildren(...labels);
 }
 
-function lettered(element, text, x, y) {
-  element.textContent = text;
-  element.setAttribute("x", x);
-  element.setAttribute("y", y);
-  return element;
+// On paper the map shows the whole floor: with every number, or else with the outlines of the sheets.
+function beforePrint() {
+  const divided = plan.sheets.length > 0, paper = onPaper(plan.whole, plan.paper.overviewHeight);
+  const sheetNumbers = plan.sheets.map(({ outline: { x, y, width, height } }, i) => (
+    { x: x + width / 2, y: y + height / 2, text: String(i + 1), kind: "sheet-number" }
+  ));
+  Object.assign(map, { mustNumber: () => !divided, numbersOthers: false, captions: divided ? sheetNumbers : plan.rooms });
+  byId("frame").style.setProperty("--paper-aspect", `${paper.width} / ${paper.height}`);
+  Object.assign(view, { paper, showsAll: true }).resize();
 }
 
-function drawScale(pixel, unnumbered) {
-  const power = 10 ** Math.floor(Math.log10(view.width / 6));
-  const metres = power * ([5, 2].find((step) => step * power <= view.width / 6) ?? 1);
-  const y = view.height / pixel - 7;
-  setPath("scale", [`M10 ${y - 4}v4h${metres / pixel}v-4`]);
-  const hint = unnumbered ? " · zoom in for more PRN numbers" : "";
-  lettered(byId("scale-text"), `${Number(metres.toPrecision(1))} m${hint}`, 15 + metres / pixel, y + 1);
+function afterPrint() {
+  Object.assign(map, { mustNumber: () => false, numbersOthers: true, captions: plan.rooms });
+  Object.assign(view, { paper: null }).resize();
 }
 
 function drawPointer() {
@@ -76,7 +65,7 @@ function drawPointer() {
   const ray = ({ prn }) => `M${spot.x} ${spot.y}L${prn.x} ${prn.y}`;
   setPath("serving", members.map(ray));
   setPath("also-in-sight", others.map(ray));
-  setPath("picked", [...members.map((to) => to.prn), ...(picked ? [picked] : [])].map((prn) => circle(prn, 8 * pixel)));
+  setPath("picked", [...members.map((to) => to.prn), ...(picked ? [picked] : [])].map((prn) => circle(prn, 9 * pixel)));
   setPath("spot", held ? [circle(spot, 4 * pixel)] : []);
 }
 
@@ -123,18 +112,20 @@ function tap(spot) {
 }
 
 function showLayers() {
-  const on = [byId("heat"), ...document.querySelectorAll("#layers :checked")].map((control) => control.value);
-  for (const part of document.querySelectorAll("[data-layer]")) {
-    part.classList.toggle("off", !on.includes(part.dataset.layer));
-  }
+  const controls = [...document.querySelectorAll("#layers input")], colouring = byId("heat").value;
+  const off = controls.filter((control) => !control.checked).flatMap((control) => control.value.split(" "));
+  for (const part of document.querySelectorAll("[data-layer]")) part.classList.toggle("off", off.includes(part.dataset.layer));
+  for (const part of document.querySelectorAll("[data-heat]")) part.classList.toggle("off", part.dataset.heat !== colouring);
+  document.body.classList.toggle("coloured", Boolean(colouring));
+  document.body.classList.toggle("on-picture", Boolean(plan.picture) && !off.includes("picture"));
 }
 
 function goTo(prn) {
   pointer.picked = prn;
   const aboutFiftyPrns = view.whole.width * Math.sqrt(50 / plan.prns.length);
-  view.zoom(Math.max(1, view.width / Math.min(5 * plan.reach, aboutFiftyPrns)));
-  view.pan(prn.x - view.centre.x, prn.y - view.centre.y);
-  byId("map").scrollIntoView({ block: "nearest" });
+  view.place(prn, Math.min(view.width, 5 * plan.reach, aboutFiftyPrns) / view.size.width);
+  view.draw();
+  byId("frame").scrollIntoView({ block: "nearest" });
 }
 
 const rows = [...document.querySelectorAll("tbody tr")];
@@ -144,13 +135,14 @@ byId("find").addEventListener("input", ({ target }) => {
   const matches = ({ id, name }) => String(id) === wanted || name.toLowerCase().includes(wanted);
   rows.forEach((row, i) => row.classList.toggle("filtered", !matches(plan.prns[i])));
 });
-byId("zoom-in").addEventListener("click", () => view.zoom(1.6));
-byId("zoom-out").addEventListener("click", () => view.zoom(1 / 1.6));
+byId("zoom-in").addEventListener("click", () => view.zoomIn());
+byId("zoom-out").addEventListener("click", () => view.zoomOut());
 byId("zoom-all").addEventListener("click", () => view.show(view.whole));
 for (const id of ["layers", "heat"]) byId(id).addEventListener("change", showLayers);
-addEventListener("resize", redraw);
-// On paper, lettering is as large as the number of PRNs allows, however wide the window is.
-addEventListener("beforeprint", () => view.show({ paperWidth: Math.min(1000, 600 + shownPrns().length) }));
-addEventListener("afterprint", () => view.show({ paperWidth: null }));
+addEventListener("beforeprint", beforePrint);
+addEventListener("afterprint", afterPrint);
+fillMap();
+makeSheets();
 showLayers();
-redraw();
+view.listen();
+view.draw();

@@ -1,4 +1,3 @@
-"use strict";
 // What one spot sees, by the definitions of prnopt.analysis. `plan` is the data that chart.py writes.
 
 function encloses(rings, x, y) {
@@ -104,7 +103,7 @@ function dops(seen, drop) {
 }
 
 // Everything that the pointer shows, or null off the floor.
-function inspect(plan, x, y) {
+export function inspect(plan, x, y) {
   if (!encloses(plan.walls, x, y)) return null;
   const seen = inSight(plan, x, y);
   return { seen, group: bestGroup(plan.rule, seen), dop: dops(seen, plan.drop), idle: encloses(plan.noService, x, y) };

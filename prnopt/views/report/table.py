@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from shapely import Geometry
 
 from prnopt.model import Frame, Result
-from prnopt.views.wording import printable, square_metres
+from prnopt.views.report.measures import measures_of
+from prnopt.views.wording import extent_of, printable
 
 
 class Column(NamedTuple):
@@ -18,16 +19,21 @@ class Column(NamedTuple):
     numeric: bool = True
 
 
-def table_of(result: Result) -> list[Column]:
-    """The columns that have something in them."""
+def table_of(result: Result, rooms: Sequence[str] = (), sheets: Sequence[str] = ()) -> list[Column]:
+    """The columns that have something in them. `rooms` and `sheets` say where each PRN is on the map."""
     prns, positions = result.prns, result.positions
+    measures = measures_of(result.problem.layout.floor, positions)
     columns = [
         Column("Name", [printable(prn.name or "") for prn in prns], numeric=False),
+        Column("Sheet", list(sheets)),
+        Column("Room", list(rooms), numeric=False),
+        Column("Mount on", [measure.mount for measure in measures], numeric=False),
+        Column("Measure", ["\n".join(measure.distances) for measure in measures], numeric=False),
         Column("x (m)", _fixed(positions[:, 0], 3)),
         Column("y (m)", _fixed(positions[:, 1], 3)),
         Column("z (m)", ["" if prn.z is None else f"{prn.z:.3f}" for prn in prns]),
         *_in_source(result.problem.layout.frame, positions),
-        Column("Mounting area", [_extent(prn.mounting_area) for prn in prns]),
+        Column("Mounting area", [extent_of(prn.mounting_area) for prn in prns]),
         Column("Note", ["existing" if prn.existing else "" for prn in prns], numeric=False),
     ]
     return [Column("PRN", [str(prn.id) for prn in prns]), *(each for each in columns if any(each.cells))]
@@ -48,11 +54,3 @@ def _in_source(frame: Frame, positions: np.ndarray) -> list[Column]:
 
 def _fixed(values: np.ndarray, decimals: int) -> list[str]:
     return [f"{value:z.{decimals}f}" for value in values.tolist()]
-
-
-def _extent(area: Geometry | None) -> str:
-    if area is None:
-        return ""
-    if area.area >= 1e-4:
-        return square_metres(area.area)
-    return f"{area.length:.2f} m of line" if area.area == 0 and area.length >= 0.01 else "exact spot"

@@ -1,14 +1,8 @@
 """The report in a real browser."""
 
-import base64
-import hashlib
-import html
-import json
+import contextlib
 import math
-import os
 import re
-import shutil
-import subprocess
 from dataclasses import replace
 from itertools import combinations, product
 from pathlib import Path
@@ -17,36 +11,48 @@ import numpy as np
 import pytest
 import shapely
 
-from prnopt import InputError, Layout, Requirement
+from prnopt import InputError, Layout, Requirement, formats
 from prnopt.analysis import dop, eva
 from prnopt.model import Prn, Unserved
 from prnopt.views import write_report
+from tests.support.browser import chromium, watched_page
 
 NAME = '</script><img src=x> <i>"{{ 7*7 }}" & <!--'
-FLAGS = [
-    *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),
-    *("--disable-component-update", "--disable-sync", "--window-size=1200,900", "--dump-dom"),
-]
+PRINTED_NUMBERS = """() => {
+  dispatchEvent(new Event("beforeprint"));
+  return [...document.querySelectorAll(".frame")].map((frame) => {
+    const box = (part) => ["left", "top", "right", "bottom"].map((at) => part.getBoundingClientRect()[at]);
+    const labels = [...frame.querySelectorAll(".labels text")].map((text) => [text.textContent, box(text)]);
+    return { frame: box(frame), labels };
+  });
+}"""
 
 
-def browse(result, folder, places, visit, search):
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="module")
+def report(browser, tmp_path_factory):
+    @contextlib.contextmanager
+    def opened(result, width=1200, **options):
+        path = tmp_path_factory.mktemp("page") / "report.html"
+        write_report(result, path, **options)
+        with watched_page(browser, viewport={"width": width, "height": 900}) as page:
+            page.goto(path.as_uri())
+            yield page
+
+    return opened
+
+
+def browse(report, result, places, visit, search):
     """What the page shows during walkthrough.js. `places` are in layout coordinates."""
-    browser = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if browser is None:
-        pytest.skip("Chromium is not on PATH")
     left, _, _, top = result.problem.layout.floor.bounds
     steps = {"places": [(x - left, top - y) for x, y in places], "visit": visit, "search": search}
-    script = (Path(__file__).parent / "walkthrough.js").read_text()
-    script += f"document.body.textContent = JSON.stringify(walkthrough({json.dumps(steps)}));"
-    allowed = f"script-src 'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}' "
-    page = folder / "report.html"
-    write_report(result, page)
-    page.write_bytes(page.read_bytes().replace(b"script-src ", allowed.encode(), 1))
-    page.write_bytes(page.read_bytes() + f"<script>{script}</script>".encode())
-    as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    command = [browser, *FLAGS, *as_root, f"--user-data-dir={folder / 'profile'}", page.as_uri()]
-    dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True).stdout
-    return json.loads(html.unescape(re.search("<body>(.*)</body>", dom, re.DOTALL)[1]))
+    with report(result) as page:
+        return page.evaluate((Path(__file__).parent / "walkthrough.js").read_text(), steps)
 
 
 @pytest.fixture(scope="module")
@@ -67,8 +73,8 @@ def places():
 
 
 @pytest.fixture(scope="module")
-def seen(result, places, tmp_path_factory):
-    return browse(result, tmp_path_factory.mktemp("page"), places, visit=1, search="IMG")
+def seen(report, result, places):
+    return browse(report, result, places, visit=1, search="IMG")
 
 
 def numbers(line):
@@ -121,8 +127,9 @@ def test_the_map_zooms_about_the_pointer_and_follows_a_drag(seen):
 
 
 def test_each_layer_can_be_switched(seen):
+    assert seen["firstColouring"] == ["tdoa"]
     assert seen["colourings"] == [[], *([key, key] for key in ("sight", "eva", "toa", "tdoa", "aoa"))]
-    assert seen["switchedOff"] == ["prns", "labels", "areas", "unserved"]
+    assert seen["switchedOff"] == ["prns", "labels", "areas", "unserved", "idle"]
     assert (seen["marks"], seen["numbers"], seen["slivers"]) == (12, 12, 1)
 
 
@@ -132,21 +139,81 @@ def test_names_stay_text_and_nothing_is_fetched(seen):
     assert (seen["foreign"], seen["fetched"]) == (0, [])
 
 
-def test_among_4000_prns_a_row_leads_to_its_numbered_prn(result_of, tmp_path):
+def test_among_4000_prns_a_row_leads_to_its_numbered_prn(report, result_of):
     grid = list(product(range(1, 160, 2), range(1, 100, 2)))
     result = result_of(grid, Layout(shapely.box(0, 0, 160, 100)), Requirement(range=1.5))
-    seen = browse(result, tmp_path, [(80.8, 50.7)], visit=2025, search="2026")
+    seen = browse(report, result, [(80.8, 50.7)], visit=2025, search="2026")
     assert (seen["rows"], seen["marks"], seen["numbers"]) == (4000, 4000, 0)
     assert seen["pointed"][0]["verdict"] == "Served by PRN 2026"
     x, y, width, height = seen["visited"]
     assert (x + width / 2, 100 - y - height / 2) == pytest.approx((81, 51))
     assert "2026" in seen["numbersNearby"]
-    assert seen["found"] == [["2026", "81.000", "51.000"]]
+    assert [(row[0], *row[-2:]) for row in seen["found"]] == [("2026", "81.000", "51.000")]
+
+
+def test_in_print_every_prn_has_a_legible_number_on_its_sheet(report, result_of):
+    """Half of the PRNs stand in tight clusters, and some on the very same spot."""
+    count, rng = 500, np.random.default_rng(0)
+    spread = rng.uniform((1, 1), (119, 59), (count // 2, 2))
+    clusters = np.repeat(spread[: count // 10], 5, axis=0) + rng.choice([0, 0.3, -0.5], (count // 2, 2))
+    result = result_of([*spread, *clusters], Layout(shapely.box(0, 0, 120, 60)), Requirement(range=3))
+    with report(result, width=688) as page:  # A4, less its margins.
+        page.emulate_media(media="print")
+        overview, *sheets = page.evaluate(PRINTED_NUMBERS)
+        listed = page.locator("td[data-heading=Sheet]").all_text_contents()
+    assert len(sheets) == len(set(listed)) > 1
+    for prn, sheet in zip(result.prns, listed, strict=True):
+        assert str(prn.id) in dict(sheets[int(sheet) - 1]["labels"])
+    for sheet in sheets:
+        # A text's box has room above and below its digits.
+        boxes = [
+            shapely.box(left, top + 2, right, bottom - 2) for _, (left, top, right, bottom) in sheet["labels"]
+        ]
+        assert shapely.union_all(boxes).area == pytest.approx(shapely.area(boxes).sum(), rel=0.002)
+        assert shapely.box(*sheet["frame"]).buffer(1).covers(boxes).all()
+        assert min(bottom - top for _, (_, top, _, bottom) in sheet["labels"]) >= 11
+    assert overview["labels"] == []
+
+
+def test_a_small_plan_prints_whole_on_one_map_however_it_was_zoomed(report, result):
+    with report(result, width=688) as page:
+        page.click("#zoom-in", click_count=3)
+        page.emulate_media(media="print")
+        (only,) = page.evaluate(PRINTED_NUMBERS)
+    assert sorted(int(text) for text, _ in only["labels"]) == [prn.id for prn in result.prns]
+
+
+def test_nothing_is_clipped_on_a_phone(report, result):
+    layout = replace(result.problem.layout, name="W" * 80, warnings=["x" * 200])
+    with report(replace(result, problem=replace(result.problem, layout=layout)), width=320) as page:
+        sticking_out = """() => [...document.querySelectorAll("body, body :not(svg *, script)")]
+          .filter((part) => part.getBoundingClientRect().right > 320
+            || (!part.matches(".frame, svg") && part.scrollWidth > part.clientWidth + 1))
+          .map((part) => part.tagName)"""
+        assert page.evaluate(sticking_out) == []
+
+
+def test_the_map_shows_the_source_plan_and_the_legend_has_the_maps_own_colours(report, result_of):
+    plan = formats.inspect(Path(__file__).parents[3] / "docs/examples/workshop.dxf")
+    layout = plan.layout.with_rules(keep_out=shapely.box(1, 1, 2, 2), no_service=shapely.box(3, 1, 4, 2))
+    layout = replace(layout, warnings=[f"12 m² were left out {NAME}"])
+    with report(result_of([Prn(1, 5, 5, mounting_area=shapely.box(4, 4, 6, 6))], layout), plan=plan) as page:
+        assert f"12 m² were left out {NAME}" in page.inner_text("#warnings")
+        paint = """(path) => ["fill", "fillOpacity", "stroke"]
+          .map((key) => getComputedStyle(path)[key].replace(/-\\d+/, ""))"""
+        for colouring in ("", "toa"):
+            page.select_option("#heat", colouring)
+            for name in ("areas", "doors", "source", "barred", "idle", "new-prns"):
+                on_map, in_legend = (page.locator(f"{part} path.{name}") for part in ("#map", "#layers"))
+                assert on_map.get_attribute("d")
+                assert on_map.evaluate(paint) == in_legend.evaluate(paint)
 
 
 def test_a_report_refers_to_nothing_outside_itself_even_without_prns(result_of, tmp_path):
     write_report(result_of([], need=Requirement(3)), tmp_path / "a.html")
-    links = re.findall(r'(?:href="|src="|url\(|@import)(.{5})', (tmp_path / "a.html").read_text("utf-8"))
+    links = re.findall(
+        r'(?:href="|src="|url\(|@import|\nimport)(.{5})', (tmp_path / "a.html").read_text("utf-8")
+    )
     assert {link if link == "data:" else link[0] for link in links} == {"data:", "#"}
 
 

@@ -11,8 +11,14 @@ def cells(result):
     return {column.heading: column.cells for column in table_of(result)}
 
 
-def test_a_plain_result_has_only_numbers_and_positions(result_of):
-    assert cells(result_of([(101.23456, 51)])) == {"PRN": ["1"], "x (m)": ["101.235"], "y (m)": ["51.000"]}
+def test_a_plain_result_has_only_numbers_and_places(result_of):
+    assert cells(result_of([(101.23456, 51)])) == {
+        "PRN": ["1"],
+        "Mount on": ["Ceiling"],
+        "Measure": ["1.00 m from the south wall\n1.23 m from the west wall"],
+        "x (m)": ["101.235"],
+        "y (m)": ["51.000"],
+    }
 
 
 def test_names_heights_and_source_coordinates_appear_where_there_are_any(room, result_of):
@@ -22,6 +28,8 @@ def test_names_heights_and_source_coordinates_appear_where_there_are_any(room, r
     assert {heading: cell for heading, (cell,) in table.items()} == {
         "PRN": "7",
         "Name": "gate",
+        "Mount on": "Ceiling",
+        "Measure": "1.00 m from the south wall\n1.50 m from the west wall",
         "x (m)": "101.500",
         "y (m)": "51.000",
         "z (m)": "2.500",

@@ -1,5 +1,5 @@
 // Uses the report through events, as a reader does, and returns what the page showed after each step.
-function walkthrough({ places, visit, search }) {
+({ places, visit, search }) => {
   const $ = (selector) => document.querySelector(selector), all = (s) => [...document.querySelectorAll(s)];
   const map = $("#map"), box = () => map.getAttribute("viewBox").split(" ").map(Number);
   const onScreen = ([x, y]) => {
@@ -8,12 +8,12 @@ function walkthrough({ places, visit, search }) {
   };
   const send = (type, at, more) => map.dispatchEvent(new PointerEvent(type, { ...at, ...more }));
   const readout = () => Object.fromEntries(all("#readout p").map((line) => [line.id, line.textContent]));
-  const strokes = (id) => $(id).getAttribute("d").split("M").length - 1;
+  const strokes = (name) => $(`#map ${name}`).getAttribute("d").split("M").length - 1;
   const visible = (selector) => all(selector).filter((part) => getComputedStyle(part).display !== "none");
   const seen = { whole: box(), title: $("h1").textContent, rows: all("tbody tr").length };
-  seen.marks = strokes("#new-prns") + strokes("#existing-prns");
-  seen.slivers = strokes("#slivers");
-  seen.numbers = all("#labels text").length;
+  seen.marks = strokes(".new-prns") + strokes(".existing-prns");
+  seen.slivers = strokes(".slivers");
+  seen.numbers = all("#map .labels text").length;
   seen.foreign = all("body img, body i:not(.swatch)").length;
   seen.fetched = performance.getEntriesByType("resource").map((entry) => entry.name);
 
@@ -40,20 +40,21 @@ function walkthrough({ places, visit, search }) {
   map.dispatchEvent(new KeyboardEvent("keydown", { key: "0" }));
   seen.reset = box();
 
+  seen.firstColouring = visible("#map image").map((part) => part.dataset.heat);
   seen.colourings = all("#heat option").map(({ value }) => {
     $("#heat").value = value;
     $("#heat").dispatchEvent(new Event("change"));
-    return visible("#map image, .key").map((part) => part.dataset.layer);
+    return visible("#map image, .key").map((part) => part.dataset.heat);
   });
   seen.switchedOff = all("#layers :checked").filter((input) => {
-    const layer = `#map [data-layer=${input.value}]`, before = visible(layer).length;
+    const layer = `#map [data-layer=${input.value.split(" ")[0]}]`, before = visible(layer).length;
     input.click();
-    return before === 1 && visible(layer).length === 0;
+    return before > 0 && visible(layer).length === 0;
   }).map((input) => input.value);
 
   all("tbody tr")[visit].click();
   seen.visited = box();
-  seen.numbersNearby = all("#labels text").map((label) => label.textContent);
+  seen.numbersNearby = all("#map .labels text").map((label) => label.textContent);
   $("#find").value = search;
   $("#find").dispatchEvent(new Event("input"));
   seen.found = visible("tbody tr").map((row) => [...row.cells].map((cell) => cell.textContent));
