@@ -9,9 +9,10 @@ from prnopt.conclude import certified
 from prnopt.model import Certificate, InputError, Problem
 from prnopt.model.errors import whole
 from prnopt.solve import TIME_LIMIT, checked_scene, clocked
-from prnopt.solvers.proving import BOUNDS, Prover, take
-from prnopt.solvers.run import Progress, Run
-from prnopt.solvers.search.completion import start
+from prnopt.solvers.bound_schedule import BOUNDS, BoundSchedule, record_bounds
+from prnopt.solvers.progress import Progress
+from prnopt.solvers.run import Run
+from prnopt.solvers.search.construction import first_deployment
 
 
 @dataclass(frozen=True)
@@ -58,17 +59,21 @@ def bound(
         raise InputError("a budget fixes the count, so there is none to bound. Give a coverage instead.")
     if names == ("separation",) and need.msd == 0:
         raise InputError("the separation bound needs --los 2 or more, and an MSD above 0")
-    with clocked(time_limit, workers) as (effort, _):
-        run = Run(scene, effort, whole("seed", seed), progress)
-        start(run)
+    with clocked(time_limit, workers) as (deadline, _):
+        run = Run(scene, deadline, whole("seed", seed), progress)
+        first_deployment(run)
         remarks = [f"left out, since it cannot be served: {cause}" for cause in run.notes.causes[:5]]
         if not need.whole_floor:
-            take(run, Prover(run).relaxed(effort))
+            record_bounds(run, BoundSchedule(run).partial_coverage(deadline))
             remarks.append("only the area and LP bounds allow for floor that stays unserved")
         elif not run.scene.service.is_empty:
-            take(run, Prover(run).named(names, effort))
+            record_bounds(run, BoundSchedule(run).named(names, deadline))
             late = [
-                name for name in names if name not in run.proofs and (name != "separation" or need.msd > 0)
+                name
+                for name in names
+                if name not in run.bounds.by_name and (name != "separation" or need.msd > 0)
             ]
             remarks += [f"{name} proved nothing in its share of the time" for name in late]
-        return Bounds(problem, *certified(scene, run.proofs.values()), run.seconds, tuple(remarks))
+        return Bounds(
+            problem, *certified(scene, run.bounds.by_name.values()), run.log.seconds, tuple(remarks)
+        )

@@ -11,7 +11,7 @@ from prnopt.model.comparison import Comparison
 from prnopt.solve import TIME_LIMIT, checked_scene, solve_on
 from prnopt.solvers import METHODS, Solver, refuse_unsupported, solver_for
 from prnopt.solvers.options import option_names
-from prnopt.solvers.run import Progress
+from prnopt.solvers.progress import Progress
 
 
 def _solvers(methods: Sequence[str | Solver], options: dict[str, Any]) -> list[Solver]:

@@ -10,16 +10,18 @@ from contextlib import contextmanager
 from typing import Any
 
 from prnopt.compute.compiled import working_time
-from prnopt.compute.effort import Effort, OutOfTime, available_workers
+from prnopt.compute.deadline import Deadline, OutOfTime, available_workers
 from prnopt.conclude import conclude
-from prnopt.geometry.scene import Scene
 from prnopt.model import InputError, Problem, Result, limits
 from prnopt.model.errors import positive, whole
+from prnopt.service.scene import Scene
 from prnopt.solvers import METHODS, Solver, refuse_unsupported, solver_for
+from prnopt.solvers.bound_schedule import BoundSchedule, quick_bounds, record_bounds
+from prnopt.solvers.incumbent import NO_DEPLOYMENT
 from prnopt.solvers.options import options_of
-from prnopt.solvers.proving import Prover, quick_bounds, take
-from prnopt.solvers.run import Progress, Run
-from prnopt.solvers.search.completion import start
+from prnopt.solvers.progress import Progress
+from prnopt.solvers.run import Run
+from prnopt.solvers.search.construction import first_deployment
 from prnopt.warm_up import warm_up
 
 TIME_LIMIT = 60.0
@@ -64,8 +66,8 @@ def checked_scene(problem: Problem) -> Scene:
 
 
 @contextmanager
-def clocked(time_limit: float, workers: int | None) -> Iterator[tuple[Effort, threading.Event]]:
-    """The effort for a whole solve, and the event that Ctrl-C sets. A second Ctrl-C is not caught."""
+def clocked(time_limit: float, workers: int | None) -> Iterator[tuple[Deadline, threading.Event]]:
+    """The deadline for a whole solve, and the event that Ctrl-C sets. A second Ctrl-C is not caught."""
     seconds = time_limit if time_limit == math.inf else positive("the time limit", time_limit)
     threads = available_workers() if workers is None else whole("workers", workers, 1, 1024)
     warm_up()
@@ -81,7 +83,7 @@ def clocked(time_limit: float, workers: int | None) -> Iterator[tuple[Effort, th
     )
     before = signal.signal(signal.SIGINT, on_interrupt) if ours else None
     try:
-        yield Effort(threads, working_time() + seconds, (interrupt,)), interrupt
+        yield Deadline(threads, working_time() + seconds, (interrupt,)), interrupt
     finally:
         if ours:
             signal.signal(signal.SIGINT, before)
@@ -96,26 +98,26 @@ def solve_on(
     progress: Callable[[Progress], object] | None,
 ) -> Result:
     seed = whole("seed", seed)
-    with clocked(time_limit, workers) as (effort, interrupt):
-        run = Run(scene, effort.share(_METHOD_SHARE), seed, progress)
+    with clocked(time_limit, workers) as (deadline, interrupt):
+        run = Run(scene, deadline.share(_METHOD_SHARE), seed, progress)
         built_in = any(type(solver) is method.kind for method in METHODS.values())
         try:
             if (prns := solver.solve(scene.problem, run)) is not None:
                 run.offer(prns)
         except OutOfTime:
-            if run.best is None:
+            if run.incumbent.best is NO_DEPLOYMENT:
                 run.notes.remarks.append(
                     f"{solver.name} was stopped early, so this is a quick greedy deployment"
                 )
-                start(run)
-        if run.best is None:
+                first_deployment(run)
+        if run.incumbent.best is NO_DEPLOYMENT:
             raise InputError(f"the solver {solver.name} neither returned nor offered any PRNs")
-        if run.best.valid:
-            quick_bounds(run, effort.share(0.1))
+        if run.incumbent.best.valid:
+            quick_bounds(run, deadline.share(0.1))
             if not built_in and not run.scene.service.is_empty:
-                take(run, Prover(run).strongest(run.effort.within(2.0)))
-        options = {"time_limit": None if time_limit == math.inf else time_limit, "workers": effort.workers}
-        grace = Effort(effort.workers).within(
-            0.5 + effort.seconds_left + 0.04 * run.seconds * (not interrupt.is_set())
+                record_bounds(run, BoundSchedule(run).strongest(run.deadline.within(2.0)))
+        options = {"time_limit": None if time_limit == math.inf else time_limit, "workers": deadline.workers}
+        grace = Deadline(deadline.workers).within(
+            0.5 + deadline.seconds_left + 0.04 * run.log.seconds * (not interrupt.is_set())
         )
         return conclude(run, solver.name, options | options_of(solver), interrupt.is_set(), grace)

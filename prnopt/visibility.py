@@ -11,15 +11,15 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely import Geometry
 
-from prnopt.compute.effort import Effort, available_workers
-from prnopt.geometry.leeway import grown
-from prnopt.geometry.partition import hyper_triangulation, triangulate
-from prnopt.geometry.polygons import polygons_from, rings_of
-from prnopt.geometry.scene import Scene
-from prnopt.geometry.stars import bitsets, points_within
+from prnopt.compute.deadline import Deadline, available_workers
+from prnopt.geometry.planar.offset import grown
+from prnopt.geometry.planar.triangles import hyper_triangulation, triangulate
+from prnopt.geometry.visibility.los_areas import bitsets, points_within
+from prnopt.geometry.visibility.polygons import polygons_from, rings_of
 from prnopt.model import InputError, Layout, Problem, Requirement
 from prnopt.model.errors import positive, whole
 from prnopt.model.regions import checked_geometry, checked_points, polygons_of, simple_parts
+from prnopt.service.scene import Scene
 from prnopt.solve import checked_scene
 from prnopt.solvers import solver_for
 from prnopt.solvers.mcc import Mcc
@@ -38,7 +38,7 @@ class Visibility:
 
     def __init__(self, layout: Layout, range: float | None = None, *, workers: int | None = None) -> None:
         self._scene = Scene(Problem(layout, Requirement(range=range)))
-        self._effort = Effort(available_workers() if workers is None else whole("workers", workers, 1))
+        self._effort = Deadline(available_workers() if workers is None else whole("workers", workers, 1))
 
     @cached_property
     def _floor(self) -> Geometry:
@@ -48,8 +48,8 @@ class Visibility:
     def los_areas(self, points: ArrayLike) -> np.ndarray:
         """Each point's LoS area."""
         scene = self._scene
-        stars = scene.sight.of_points(scene.local(checked_points("the points", points)), self._effort)
-        areas = polygons_from(rings_of(stars, effort=self._effort))
+        los_areas = scene.sight.of_points(scene.local(checked_points("the points", points)), self._effort)
+        areas = polygons_from(rings_of(los_areas, deadline=self._effort))
         return np.array([scene.world_region(area) for area in areas]) if scene.origin.any() else areas
 
     def los_area(self, shape: ArrayLike | Geometry | Sequence[Geometry]) -> Geometry:
@@ -72,15 +72,15 @@ class Visibility:
             return shapely.Polygon()
         cells = triangulate(region)
         # The middle of a larger triangle may be out of range of its corners.
-        stars = scene.sight.of_cells(hyper_triangulation(cells, 1.4 * scene.reach), self._effort)
-        return scene.world_region(polygons_of(shapely.intersection_all(polygons_from(rings_of(stars)))))
+        los_areas = scene.sight.of_cells(hyper_triangulation(cells, 1.4 * scene.reach), self._effort)
+        return scene.world_region(polygons_of(shapely.intersection_all(polygons_from(rings_of(los_areas)))))
 
     def bitsets(self, sources: ArrayLike, targets: ArrayLike) -> np.ndarray:
         """Row i has bit j % 64 of word j // 64 set if source i sees target j."""
         scene = self._scene
         ends = scene.local(checked_points("the targets", targets))
-        stars = scene.sight.of_points(scene.local(checked_points("the sources", sources)), self._effort)
-        return bitsets(points_within(stars, ends, self._effort), len(ends))
+        los_areas = scene.sight.of_points(scene.local(checked_points("the sources", sources)), self._effort)
+        return bitsets(points_within(los_areas, ends, self._effort), len(ends))
 
     def sees(self, sources: ArrayLike, targets: ArrayLike) -> np.ndarray:
         """The same as a matrix of booleans."""
@@ -107,8 +107,8 @@ def los_graphs(problem: Problem, **options: Any) -> list[networkx.Graph]:
 
     scene, method = checked_scene(problem), solver_for("mcc", options)
     assert isinstance(method, Mcc)
-    effort = Effort(available_workers())
-    layers, graphs = method.layers(Run(scene, effort, 0), effort), []
+    deadline = Deadline(available_workers())
+    layers, graphs = method.layers(Run(scene, deadline, 0), deadline), []
     cells = scene.world(layers.partition.cells)
     for neighbours, nodes, cliques in zip(layers.graphs, layers.nodes, layers.cliques, strict=True):
         joined = np.full(len(cells), -1)
@@ -120,7 +120,7 @@ def los_graphs(problem: Problem, **options: Any) -> list[networkx.Graph]:
             graph.add_node(
                 node, cell=corners, pos=tuple(cells[node].mean(axis=0).tolist()), clique=int(joined[node])
             )
-        one, other = neighbours.owners, neighbours.items
+        one, other = neighbours.row_ids, neighbours.items
         kept = (one < other) & nodes[one] & nodes[other]
         graph.add_edges_from(zip(one[kept].tolist(), other[kept].tolist(), strict=True))
         graphs.append(graph)

@@ -13,19 +13,22 @@ import shapely
 
 from prnopt.bounds.lp import lp_bounds
 from prnopt.compute.compiled import cache_marker
-from prnopt.compute.effort import ALONE, available_workers
-from prnopt.compute.lists import Lists
-from prnopt.geometry.crowds import broken_rows
-from prnopt.geometry.polygons import overlapping, rings_of
-from prnopt.geometry.rooms import rooms_of
-from prnopt.geometry.scene import Scene
-from prnopt.geometry.stars import Stars
+from prnopt.compute.deadline import NO_DEADLINE, available_workers
+from prnopt.compute.sparse_rows import SparseRows
+from prnopt.geometry.visibility.los_areas import LosAreas
+from prnopt.geometry.visibility.outline import VERTEX
+from prnopt.geometry.visibility.polygons import overlapping, rings_of
 from prnopt.milp.cover import Cover, useful_columns
-from prnopt.milp.swaps import search_cover
+from prnopt.milp.local_search import search_cover
 from prnopt.model import Layout, Problem, Requirement
-from prnopt.solvers.search.board import Board
-from prnopt.solvers.search.tactics import Tactics
-from prnopt.verify.witness_models import Witnesses, complete_cover
+from prnopt.service.groups import have_groups
+from prnopt.service.mounting_areas import mounting_areas_of
+from prnopt.service.scene import Scene
+from prnopt.service.separation_cuts import sites_at, violated_cuts
+from prnopt.service.witnesses import Witnesses
+from prnopt.solvers.search.settings import MoveSettings
+from prnopt.solvers.search.state import SearchState
+from prnopt.verify.witness_models import complete_cover
 
 _PRNS = np.array([[1.0, 1.0], [3.0, 3.0]])
 
@@ -36,33 +39,26 @@ def _room() -> Scene:
 
 def _call_geometry_kernels() -> None:
     scene = _room()
-    rooms_of(scene, _PRNS, np.arange(1), ALONE)
+    mounting_areas_of(scene, _PRNS, np.arange(1), NO_DEADLINE)
+    have_groups(scene.group_rule, _PRNS, scene.in_sight(_PRNS, _PRNS))
     scene.served(_PRNS, _PRNS)
     overlapping(rings_of(scene.sight.of_points(_PRNS)), np.array([[0, 1]]))
-    complete_cover(scene, Witnesses.at(scene, _PRNS, ALONE), ALONE)
-    next(lp_bounds(scene, ALONE, np.random.default_rng(0)))
+    complete_cover(scene, Witnesses.at(scene, _PRNS, NO_DEADLINE), NO_DEADLINE)
+    next(lp_bounds(scene, NO_DEADLINE, np.random.default_rng(0)))
 
 
 def _call_search_kernels() -> None:
     """With no witnesses, so that none of the other half has to be compiled for it."""
     scene, rng = _room(), np.random.default_rng(0)
-    stars = Stars(
-        np.empty((0, 1, 2)),
-        _PRNS[:0],
-        np.empty((0, 4)),
-        np.zeros(1, np.int64),
-        np.empty((0, 4)),
-        3.0,
-        0.0,
-        0.0,
-    )
-    board = Board(scene.rule, scene.mounts, stars, _PRNS, 0, rng)
-    board.add_for(board.needy, 0)
-    board.improve(1, Tactics())
-    board.weigh()
-    cover = Cover(Lists.of_pairs(np.arange(2), np.arange(2), 2), np.ones(2, np.int64))
-    search_cover(cover, useful_columns(cover, ALONE), 2, 1, rng, ALONE)
-    broken_rows(scene.rule, np.zeros((2, 3)), cover.columns, np.ones(2, bool), ALONE)
+    outlines = np.zeros(1, np.int64), np.empty(0, VERTEX)
+    no_witnesses = LosAreas(np.empty((0, 1, 2)), _PRNS[:0], np.empty((0, 4)), *outlines, 3.0, 0.0, 0.0)
+    state = SearchState(scene, no_witnesses, _PRNS, rng)
+    state.add_greedily(state.unserved, 0)
+    state.improve(1, MoveSettings())
+    state.losses()
+    cover = Cover(SparseRows.from_pairs(np.arange(2), np.arange(2), 2), np.ones(2, np.int64))
+    search_cover(cover, useful_columns(cover, NO_DEADLINE), 2, 1, rng, NO_DEADLINE)
+    violated_cuts(scene.group_rule, sites_at(_PRNS), cover.columns, np.ones(2, bool), NO_DEADLINE)
 
 
 def call_every_kernel() -> None:

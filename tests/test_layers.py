@@ -9,6 +9,7 @@ LAYERS = [
     {"model"},
     {"compute", "writing"},
     {"geometry", "milp"},
+    {"service"},
     {"verify"},
     {"bounds", "analysis"},
     {"solvers", "numbering"},

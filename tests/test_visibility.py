@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from prnopt import InputError, Layout, Visibility
-from prnopt.geometry.partition import random_points
+from prnopt.geometry.planar.triangles import random_points
 from tests.support.exact import ExactFloor, no_farther
 from tests.support.floors import (
     ELL,

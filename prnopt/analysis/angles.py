@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prnopt.analysis.sightlines import Sightlines, as_complex, blocks, sample_service
-from prnopt.compute.lists import Lists
-from prnopt.geometry.separation import Rule, best_groups
+from prnopt.compute.sparse_rows import SparseRows
+from prnopt.geometry.visibility.outline import coordinates
 from prnopt.model import InputError, Problem
 from prnopt.model.errors import whole
+from prnopt.service.groups import GroupRule, have_groups
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,23 +79,23 @@ def eva_bounds(problem: Problem, prns: ArrayLike = ()) -> EvaBounds:
 def _farthest_seen(lines: Sightlines) -> float:
     if not len(lines.prns):
         return lines.scene.diagonal
-    stars = lines.scene.sight.of_points(lines.prns)
-    centres = stars.centres[Lists(stars.start, stars.outlines).owners]
-    return float(np.linalg.norm(stars.outlines[:, :2] - centres, axis=1).max())
+    los_areas = lines.scene.sight.of_points(lines.prns)
+    centres = los_areas.centres[SparseRows(los_areas.start, los_areas.outlines).row_ids]
+    return float(np.linalg.norm(coordinates(los_areas.outlines) - centres, axis=1).max())
 
 
 def eva_along(lines: Sightlines) -> np.ndarray:
-    rule, seen = lines.scene.rule, lines.in_sight
+    rule, seen = lines.scene.group_rule, lines.in_sight
     angles = np.full(seen.total, np.nan)
     if rule.los > 1:
-        served = best_groups(rule, lines.prns, *seen)[0] == rule.los
+        served = have_groups(rule, lines.prns, seen)
         for rows, places in blocks(seen, served, power=2):
             members = seen.items[places]
             angles[rows] = _best_angles(rule, as_complex(lines.prns), members, lines.offsets(rows, members))
     return angles
 
 
-def _best_angles(rule: Rule, prns: np.ndarray, members: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+def _best_angles(rule: GroupRule, prns: np.ndarray, members: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     """Try each point's pairs of PRNs, the squarest first, until one belongs to a full group.
 
     Mostly the first does, which spares listing the groups. A pair that fails is ruled out at once for all
@@ -119,7 +120,7 @@ def _best_angles(rule: Rule, prns: np.ndarray, members: np.ndarray, offsets: np.
     return best
 
 
-def _in_full_group(rule: Rule, prns: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+def _in_full_group(rule: GroupRule, prns: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """For each row of PRNs, whether its two named members are in a well-separated group of `los`."""
     rows, columns = np.arange(len(prns)), np.arange(prns.shape[1])
     a, b = prns[rows, first, None], prns[rows, second, None]
@@ -133,7 +134,7 @@ def _in_full_group(rule: Rule, prns: np.ndarray, first: np.ndarray, second: np.n
     return np.isin(rows, row[_are_triplets(rule, a[row, 0], c, d) & _are_triplets(rule, b[row, 0], c, d)])
 
 
-def _are_triplets(rule: Rule, a: np.ndarray, b: np.ndarray, c: np.ndarray) -> np.ndarray:
+def _are_triplets(rule: GroupRule, a: np.ndarray, b: np.ndarray, c: np.ndarray) -> np.ndarray:
     """The test of `geometry.separation`, on whole arrays."""
     ab, bc, ca = _squared(a - b), _squared(b - c), _squared(c - a)
     apart = np.minimum(np.minimum(ab, bc), ca) >= rule.msd**2

@@ -10,7 +10,7 @@ import shapely
 from shapely import Geometry
 
 from prnopt.analysis.sightlines import as_complex, sample_service
-from prnopt.geometry.partition import sides
+from prnopt.geometry.planar.triangles import sides
 from prnopt.model import InputError, Layout, Problem, limits
 from prnopt.model.errors import whole
 from prnopt.model.regions import polygons_of, simple_parts

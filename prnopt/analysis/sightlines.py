@@ -9,12 +9,12 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from prnopt.compute.lists import Lists
-from prnopt.geometry.partition import areas, random_points
-from prnopt.geometry.scene import Scene
+from prnopt.compute.sparse_rows import SparseRows
+from prnopt.geometry.planar.triangles import areas, random_points
 from prnopt.model import InputError, Problem, tolerance
 from prnopt.model.errors import whole
 from prnopt.model.regions import checked_points
+from prnopt.service.scene import Scene
 
 MAX_SAMPLES = 10_000_000
 _BLOCK = 1 << 17  # Numbers in a block's arrays: enough to hide Python's overhead, few enough for the cache.
@@ -29,9 +29,9 @@ class Sightlines:
         self.points = self.scene.local(checked_points("the points", points))
 
     @cached_property
-    def in_sight(self) -> Lists:
+    def in_sight(self) -> SparseRows:
         if not len(self.prns) or not len(self.points):
-            return Lists.of_sizes(np.zeros(len(self.points), int), np.empty(0, np.int32))
+            return SparseRows.from_sizes(np.zeros(len(self.points), int), np.empty(0, np.int32))
         return self.scene.in_sight(self.prns, self.points)
 
     def offsets(self, rows: np.ndarray, members: np.ndarray) -> np.ndarray:
@@ -43,7 +43,7 @@ def as_complex(points: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(points).view(complex)[:, 0]
 
 
-def blocks(lists: Lists, wanted: np.ndarray, power: int = 1) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+def blocks(lists: SparseRows, wanted: np.ndarray, power: int = 1) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """The wanted lists in blocks of equal length: their numbers, and their places in `lists.items`.
 
     The work on one list takes room for its length to the `power`.

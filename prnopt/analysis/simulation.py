@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from prnopt.analysis.estimator import fix
 from prnopt.analysis.principles import Kind, Principle
 from prnopt.analysis.sightlines import Sightlines, as_complex, blocks, sample_service
-from prnopt.compute.lists import Lists
+from prnopt.compute.sparse_rows import SparseRows
 from prnopt.model import Problem
 from prnopt.model.errors import number, whole
 
@@ -85,7 +85,7 @@ def simulate(
     return Simulation(principle.kind, noise, bias, points, fixes)
 
 
-def _heard(lines: Sightlines, through_walls: bool) -> tuple[Lists, np.ndarray]:
+def _heard(lines: Sightlines, through_walls: bool) -> tuple[SparseRows, np.ndarray]:
     """For each point the PRNs that it hears, and for each of those whether its path is blocked."""
     from scipy.spatial import KDTree
 
@@ -94,12 +94,12 @@ def _heard(lines: Sightlines, through_walls: bool) -> tuple[Lists, np.ndarray]:
         return seen, np.zeros(len(seen.items), bool)
     ranks = np.arange(min(count, _NEAREST)) + 1
     nearest = KDTree(lines.prns).query(lines.points, ranks, distance_upper_bound=lines.scene.reach)[1]
-    clear = seen.owners * count + seen.items
+    clear = seen.row_ids * count + seen.items
     paths = np.union1d(clear, np.nonzero(nearest < count)[0] * count + nearest[nearest < count])
-    return Lists.of_pairs(paths // count, paths % count, seen.total), ~np.isin(paths, clear)
+    return SparseRows.from_pairs(paths // count, paths % count, seen.total), ~np.isin(paths, clear)
 
 
-def _fixes(lines: Sightlines, principle: Principle, heard: Lists, errors: np.ndarray) -> np.ndarray:
+def _fixes(lines: Sightlines, principle: Principle, heard: SparseRows, errors: np.ndarray) -> np.ndarray:
     fixes = np.full((heard.total, 2), np.nan)
     reach = min(lines.scene.reach, lines.scene.diagonal)
     for rows, places in blocks(heard, heard.sizes >= principle.fewest):

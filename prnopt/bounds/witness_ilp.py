@@ -12,18 +12,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from prnopt.bounds.proof import Finding, Proof
+from prnopt.bounds.lower_bound import BoundUpdate, LowerBound
 from prnopt.compute.compiled import working_time
-from prnopt.compute.effort import ALONE, Effort
-from prnopt.geometry.coverage import Pieces
-from prnopt.geometry.grid import project
-from prnopt.geometry.scene import Scene
-from prnopt.geometry.stars import points_within
-from prnopt.geometry.witnesses import corners, counterexamples
+from prnopt.compute.deadline import NO_DEADLINE, Deadline
+from prnopt.geometry.planar.grid import project
+from prnopt.geometry.visibility.los_areas import points_within
 from prnopt.milp.cover import Cover, solve_cover, useful_columns
 from prnopt.milp.highs import solve_with_highs
-from prnopt.milp.swaps import search_cover
-from prnopt.verify.witness_models import Witnesses, complete_cover
+from prnopt.milp.local_search import search_cover
+from prnopt.service.coverage import Pieces
+from prnopt.service.sampling import corners, counterexamples
+from prnopt.service.scene import Scene
+from prnopt.service.witnesses import Witnesses
+from prnopt.verify.witness_models import complete_cover
 
 _MOST_ROUNDS = 5000
 
@@ -37,26 +38,26 @@ class WitnessLoop:
     def __init__(self, scene: Scene, rng: np.random.Generator, start: np.ndarray) -> None:
         self.scene, self.rng = scene.unseparated(), rng
         points = np.concatenate([start, corners(scene)])
-        self.witnesses = Witnesses.at(scene, np.unique(points, axis=0), ALONE, scene.sight)
+        self.witnesses = Witnesses.at(scene, np.unique(points, axis=0), NO_DEADLINE, scene.sight)
         self._corner_sites = project(scene.mounts, corners(scene, convex=False))
         self.sites, self.chosen = np.empty((0, 2)), np.empty(0, np.int64)
         self.proved, self.finished = 0, False
 
-    def findings(self, effort: Effort) -> Iterator[Finding]:
+    def updates(self, deadline: Deadline) -> Iterator[BoundUpdate]:
         """Rising bounds, and placements from which every point sees `los` PRNs, separated or not.
 
         It ends when such a placement meets the bound.
         """
         size, next_proof = self.proved, working_time() + 1.0
         for _ in range(_MOST_ROUNDS):
-            self._cover(size, effort)
-            size, prns = len(self.chosen), np.concatenate([self.scene.existing, self.sites[self.chosen]])
-            unserved = self.scene.unserved(prns, effort, arc_depth=0.02)
+            self._cover(size, deadline)
+            size, prns = len(self.chosen), self.sites[self.chosen]
+            unserved = self.scene.unserved(prns, deadline, arc_depth=0.02)
             whole = not len(unserved.areas)
             yield self.sites[self.chosen] if whole else None
             if size > self.proved and (whole or working_time() > next_proof):
                 began = working_time()
-                yield self._prove(effort)
+                yield self._prove(deadline)
                 next_proof = working_time() + max(1.0, 2 * (working_time() - began))
                 if len(self.chosen) < size:
                     size = len(self.chosen)
@@ -65,7 +66,9 @@ class WitnessLoop:
                 self.finished = size <= self.proved
                 return
             points = self._counterexamples(prns, unserved)
-            self.witnesses = self.witnesses.joined(Witnesses.at(self.scene, points, effort, self.scene.sight))
+            self.witnesses = self.witnesses.joined(
+                Witnesses.at(self.scene, points, deadline, self.scene.sight)
+            )
 
     def _counterexamples(self, prns: np.ndarray, unserved: Pieces) -> np.ndarray:
         """A gap that has become a sliver gets witnesses at its tips, or it would only ever halve."""
@@ -75,35 +78,35 @@ class WitnessLoop:
         tips = tips[~self.scene.served(prns, tips)]
         return np.concatenate([counterexamples(self.scene, prns, unserved, size / 3, self.rng), tips])
 
-    def _swap(self, goal: int, steps: int, effort: Effort, complete: bool) -> bool:
+    def _swap(self, goal: int, steps: int, deadline: Deadline, complete: bool) -> bool:
         """Search the sites for a cover of `goal` of them. Among complete sites, settle for a larger one."""
-        rows = points_within(self.witnesses.stars, self.sites, effort)
+        rows = points_within(self.witnesses.los_areas, self.sites, deadline)
         if not complete and not rows.sizes[self.witnesses.demands > 0].all():
             return False
         demands = np.where(rows.sizes > 0, self.witnesses.demands, 0)
         cover = Cover(rows.transposed(len(self.sites)), demands)
-        found = search_cover(cover, self.chosen, goal, steps, self.rng, effort)
+        found = search_cover(cover, self.chosen, goal, steps, self.rng, deadline)
         if complete or len(found) <= goal:
             self.chosen = found
         return len(found) <= goal
 
-    def _cover(self, goal: int, effort: Effort) -> None:
-        if self._swap(goal, 200, effort, complete=False):
+    def _cover(self, goal: int, deadline: Deadline) -> None:
+        if self._swap(goal, 200, deadline, complete=False):
             return
-        points, cover = complete_cover(self.scene, self.witnesses, effort)
-        self._choose(self.sites[self.chosen], points[useful_columns(cover, effort)])
-        self._swap(goal, 2000, effort, complete=True)
+        points, cover = complete_cover(self.scene, self.witnesses, deadline)
+        self._choose(self.sites[self.chosen], points[useful_columns(cover, deadline)])
+        self._swap(goal, 2000, deadline, complete=True)
 
     def _choose(self, placement: np.ndarray, others: np.ndarray) -> None:
         self.sites = self.scene.rounded(np.concatenate([placement, self._corner_sites, others]))
         self.chosen = np.arange(len(placement))
 
-    def _prove(self, effort: Effort) -> Proof:
-        witnesses = Witnesses.at(self.scene, self.witnesses.points, effort)
-        points, cover = complete_cover(self.scene, witnesses, effort)
-        values, bound = solve_cover(cover, solve_with_highs, effort, len(self.chosen))
+    def _prove(self, deadline: Deadline) -> LowerBound:
+        witnesses = Witnesses.at(self.scene, self.witnesses.points, deadline)
+        points, cover = complete_cover(self.scene, witnesses, deadline)
+        values, bound = solve_cover(cover, solve_with_highs, deadline, len(self.chosen))
         if values is not None and values.sum() < len(self.chosen):
             self._choose(np.repeat(points, values, axis=0), self.sites)
         bound = int(bound) if bound < math.inf else 0
         self.proved = max(self.proved, bound)
-        return Proof("witness-ilp", bound, witnesses.points)
+        return LowerBound("witness-ilp", bound, witnesses.points)

@@ -8,7 +8,7 @@ from prnopt.cli.groups import AsJson, Need, Plan, Running, Site, listed
 from prnopt.cli.outputs import check_ending, check_outputs
 from prnopt.cli.progress import shown
 from prnopt.formats.result_file import certificates_to_dict
-from prnopt.solvers.proving import BOUNDS
+from prnopt.solvers.bound_schedule import BOUNDS
 from prnopt.writing import json_text, write_atomic
 
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from prnopt.cli.groups import Running
-from prnopt.solvers.run import Progress
+from prnopt.solvers.progress import Progress
 from prnopt.warm_up import warm_up
 
 _LINE_EVERY = 3.0  # Seconds.

@@ -1,1 +1,1 @@
-"""Compiling, threading and timing: what geometry and models both stand on."""
+"""What the geometry and the integer models both build on: compiling, threads, deadlines and sparse rows."""

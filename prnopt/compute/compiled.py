@@ -30,20 +30,20 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 KERNELS: list[Any] = []
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_STEP_OPTIONS: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
+_SUBROUTINE_OPTIONS: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
 
 
-def step(function: Function) -> Function:
+def subroutine(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
-    return _step(function, _STEP_OPTIONS)
+    return _compiled(function, _SUBROUTINE_OPTIONS)
 
 
-def hot_step(function: Function) -> Function:
-    """A short step in an inner loop, where passing its arrays would cost more than its work."""
-    return _step(function, _STEP_OPTIONS | {"forceinline": True})
+def inlined(function: Function) -> Function:
+    """A short subroutine of an inner loop, where passing its arrays would cost more than its work."""
+    return _compiled(function, _SUBROUTINE_OPTIONS | {"forceinline": True})
 
 
-def _step(function: Function, options: dict[str, Any]) -> Function:
+def _compiled(function: Function, options: dict[str, Any]) -> Function:
     compiled: Any = numba.njit(**options)(function)
     if hasattr(compiled, "get_call_template"):
         # Left alone, numba compiles a copy for each width of integer and for each constant passed in.
@@ -132,7 +132,9 @@ def _digest(module: str) -> str:
 
     Numba watches only a kernel's own file, and would serve stale code after a change to what it calls.
     """
-    used = {getattr(value, "__module__", None) for value in vars(sys.modules[module]).values()}
+    members = vars(sys.modules[module])
+    used = {getattr(value, "__module__", None) for value in members.values()}
+    used |= {plug_in.__name__ for plug_in in members.get("MODULES", ())}
     below = sorted(name for name in used if name and name.startswith("prnopt.") and name != module)
     sources = [Path(str(file)).read_bytes() for file in (sys.modules[module].__file__, tolerance.__file__)]
     compiled = [name for name in below if not name.startswith("prnopt.model")]

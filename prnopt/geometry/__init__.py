@@ -1,1 +1,6 @@
-"""Visibility, LoS areas, partitions and separation. Knows no solver."""
+"""Geometry that knows nothing of requirements or solvers.
+
+- `planar`: points, convex polygons, triangulations, grids and polygon offsets.
+- `visibility`: the LoS areas (visibility regions) of points and of cells.
+- `arrangement`: the faces into which many LoS areas cut a cell, and what can be read off them.
+"""

@@ -10,19 +10,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from prnopt.compute.batches import in_chunks
 from prnopt.compute.compiled import kernel
-from prnopt.compute.effort import Effort
-from prnopt.compute.lists import Lists
+from prnopt.compute.deadline import Deadline
+from prnopt.compute.parallel import in_chunks
+from prnopt.compute.sparse_rows import SparseRows
 from prnopt.milp.model import Backend, Model, Outcome, solve_below
 
 
 class Cover(NamedTuple):
-    columns: Lists
+    columns: SparseRows
     demands: np.ndarray
 
     @property
-    def rows(self) -> Lists:
+    def rows(self) -> SparseRows:
         return self.columns.transposed(len(self.demands))
 
     def model(self) -> Model:
@@ -34,7 +34,13 @@ class Cover(NamedTuple):
 
 @kernel
 def _nested(
-    lists: Lists, holders: Lists, ranks: np.ndarray, inner: bool, first: int, last: int, out: np.ndarray
+    lists: SparseRows,
+    holders: SparseRows,
+    ranks: np.ndarray,
+    inner: bool,
+    first: int,
+    last: int,
+    out: np.ndarray,
 ) -> None:
     """Of two sorted lists of which one is within the other, mark the inner or else the outer one.
 
@@ -70,28 +76,30 @@ def _nested(
                     break
 
 
-def _dominated(lists: Lists, holders: Lists, ranks: np.ndarray, inner: bool, effort: Effort) -> np.ndarray:
+def _dominated(
+    lists: SparseRows, holders: SparseRows, ranks: np.ndarray, inner: bool, deadline: Deadline
+) -> np.ndarray:
     marks, ranks = np.zeros(lists.total, bool), ranks.astype(np.int64)
     in_chunks(
         lambda first, last: _nested(lists, holders, ranks, inner, first, last, marks),
         lists.total,
-        effort,
+        deadline,
         2048,
     )
     return marks
 
 
-def useful_columns(cover: Cover, effort: Effort) -> np.ndarray:
+def useful_columns(cover: Cover, deadline: Deadline) -> np.ndarray:
     """The columns that no other contains."""
     rows, total = cover.rows, cover.columns.total
-    return np.flatnonzero(~_dominated(rows.transposed(total), rows, np.zeros(total), True, effort))
+    return np.flatnonzero(~_dominated(rows.transposed(total), rows, np.zeros(total), True, deadline))
 
 
-def binding_rows(cover: Cover, effort: Effort) -> np.ndarray:
+def binding_rows(cover: Cover, deadline: Deadline) -> np.ndarray:
     """The rows that no other implies."""
     rows = cover.rows
     return np.flatnonzero(
-        ~_dominated(rows, cover.columns, cover.demands, False, effort) & (cover.demands > 0)
+        ~_dominated(rows, cover.columns, cover.demands, False, deadline) & (cover.demands > 0)
     )
 
 
@@ -103,21 +111,21 @@ class Reduced(NamedTuple):
     taken: np.ndarray
 
 
-def reduced(cover: Cover, effort: Effort) -> Reduced:
+def reduced(cover: Cover, deadline: Deadline) -> Reduced:
     """Drop dominated rows and columns, and take the columns that a row cannot do without."""
     names, taken = np.arange(cover.columns.total), np.zeros(cover.columns.total, np.int64)
     while True:
         size = len(cover.columns.items)
-        useful = useful_columns(cover, effort)
+        useful = useful_columns(cover, deadline)
         names, cover = names[useful], Cover(cover.columns.take(useful), cover.demands)
         rows, forced = cover.rows, np.zeros(len(names), np.int64)
         lonely = np.flatnonzero(rows.sizes == 1)
         np.maximum.at(forced, rows.items[rows.start[lonely]], cover.demands[lonely])
         taken[names] += forced
-        met = np.bincount(rows.owners, forced[rows.items], rows.total).astype(np.int64)
+        met = np.bincount(rows.row_ids, forced[rows.items], rows.total).astype(np.int64)
         cover = Cover(cover.columns, cover.demands - met)
         keep = np.zeros(rows.total, bool)
-        keep[binding_rows(cover, effort)] = True
+        keep[binding_rows(cover, deadline)] = True
         cover = Cover(cover.columns.restricted(keep), cover.demands[keep])
         if len(cover.columns.items) >= 0.99 * size:
             return Reduced(cover, names, taken)
@@ -130,15 +138,15 @@ def _components(cover: Cover) -> np.ndarray:
     while True:
         lowest = np.minimum.reduceat(labels[rows.items], rows.start[:-1])
         merged = labels.copy()
-        np.minimum.at(merged, columns.owners, lowest[columns.items])
+        np.minimum.at(merged, columns.row_ids, lowest[columns.items])
         if (merged == labels).all():
             return labels
         labels = merged[merged]
 
 
-def solve_cover(cover: Cover, backend: Backend, effort: Effort, enough: float = math.inf) -> Outcome:
+def solve_cover(cover: Cover, backend: Backend, deadline: Deadline, enough: float = math.inf) -> Outcome:
     """Reduce the cover, and solve each of its components. It stops once the bound is `enough`."""
-    rest, names, values = reduced(cover, effort)
+    rest, names, values = reduced(cover, deadline)
     bound, solved = float(values.sum()), True
     if not len(rest.demands):
         return Outcome(values, bound)
@@ -151,10 +159,10 @@ def solve_cover(cover: Cover, backend: Backend, effort: Effort, enough: float = 
         touched[columns.items] = True
         if not touched.any():
             continue
-        if bound >= enough or effort.seconds_left == 0:
+        if bound >= enough or deadline.seconds_left == 0:
             return Outcome(None, bound)
         model = Cover(columns.restricted(touched), rest.demands[touched]).model()
-        outcome = solve_below(model, enough - bound if group is groups[-1] else math.inf, backend, effort)
+        outcome = solve_below(model, enough - bound if group is groups[-1] else math.inf, backend, deadline)
         bound, solved = bound + outcome.bound, solved and outcome.values is not None
         if outcome.values is not None:
             values[names[group]] += outcome.values

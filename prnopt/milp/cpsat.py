@@ -6,16 +6,18 @@ import math
 
 import numpy as np
 
-from prnopt.compute.effort import Effort
+from prnopt.compute.deadline import Deadline
 from prnopt.milp.model import Model, Outcome, outcome_of, supervised
 
 
-def solve_with_cpsat(model: Model, effort: Effort, hint: np.ndarray | None = None, seed: int = 0) -> Outcome:
+def solve_with_cpsat(
+    model: Model, deadline: Deadline, hint: np.ndarray | None = None, seed: int = 0
+) -> Outcome:
     from ortools.sat.python import cp_model
 
     built = cp_model.CpModel()
     variables = [built.new_int_var(0, upper, "") for upper in model.upper.tolist()]
-    for indices, factors, least in model.constraints(effort):
+    for indices, factors, least in model.constraints(deadline):
         built.add(cp_model.LinearExpr.weighted_sum([variables[i] for i in indices], factors) >= least)
     built.minimize(cp_model.LinearExpr.weighted_sum(variables, model.costs.tolist()))
     for variable, value in zip(variables, [] if hint is None else hint.tolist(), strict=False):
@@ -23,15 +25,15 @@ def solve_with_cpsat(model: Model, effort: Effort, hint: np.ndarray | None = Non
 
     solver = cp_model.CpSolver()
     parameters = solver.parameters
-    parameters.max_time_in_seconds = min(effort.seconds_left, 1e9)
+    parameters.max_time_in_seconds = min(deadline.seconds_left, 1e9)
     parameters.random_seed = seed % 2**31
     parameters.catch_sigint_signal = False
     # Covering models are proved through their LP, which CP-SAT leaves out when it has few workers.
-    parameters.num_workers, parameters.linearization_level = effort.workers, 2
-    if effort.workers < 8:
+    parameters.num_workers, parameters.linearization_level = deadline.workers, 2
+    if deadline.workers < 8:
         parameters.subsolvers.append("max_lp")
     parameters.cp_model_probing_level = parameters.symmetry_level = 0
-    status = supervised(lambda: solver.solve(built), solver.stop_search, effort)
+    status = supervised(lambda: solver.solve(built), solver.stop_search, deadline)
     if status == cp_model.INFEASIBLE:
         return Outcome(None, math.inf)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from prnopt.compute.compiled import kernel
-from prnopt.compute.effort import Effort, OutOfTime
-from prnopt.compute.lists import Lists
+from prnopt.compute.deadline import Deadline, OutOfTime
+from prnopt.compute.sparse_rows import SparseRows
 from prnopt.milp.cover import Cover
 
 _RESTART = 120
@@ -31,7 +31,7 @@ class Fractional(NamedTuple):
 
 @kernel
 def _iterate(
-    columns: Lists, demands: np.ndarray, cap: float, primal: np.ndarray, dual: np.ndarray, steps: int
+    columns: SparseRows, demands: np.ndarray, cap: float, primal: np.ndarray, dual: np.ndarray, steps: int
 ) -> None:
     """The rows of `primal` and `dual` are: the iterate, its anchor, the step sizes, and the output."""
     x, y, sums = primal[0], dual[0], dual[3]
@@ -55,12 +55,14 @@ def _iterate(
             y[i] = weight * (2 * sums[i] - y[i]) + (1 - weight) * dual[1, i]
 
 
-def refine(cover: Cover, start: Fractional, rounds: int, effort: Effort, cap: float = np.inf) -> Fractional:
+def refine(
+    cover: Cover, start: Fractional, rounds: int, deadline: Deadline, cap: float = np.inf
+) -> Fractional:
     x, y, balance = start
     column_sizes = np.maximum(cover.columns.sizes, 1)
     row_sizes = np.maximum(np.bincount(cover.columns.items, minlength=len(y)), 1)
     for _ in range(rounds):
-        effort.check()
+        deadline.check()
         primal = np.stack([x, x, balance / column_sizes, x])
         dual = np.stack([y, y, 1 / (balance * row_sizes), y])
         _iterate(cover.columns, cover.demands.astype(float), float(cap), primal, dual, _RESTART)
@@ -71,7 +73,7 @@ def refine(cover: Cover, start: Fractional, rounds: int, effort: Effort, cap: fl
     return Fractional(x, y, balance)
 
 
-def promising_columns(cover: Cover, size: int, effort: Effort) -> np.ndarray:
+def promising_columns(cover: Cover, size: int, deadline: Deadline) -> np.ndarray:
     """Which columns can be in a cover of at most `size`, going by their reduced costs.
 
     For any feasible dual y, a cover has at least demands · y columns, plus the slack of each one chosen.
@@ -81,8 +83,8 @@ def promising_columns(cover: Cover, size: int, effort: Effort) -> np.ndarray:
     possible = np.ones(columns.total, bool)
     with suppress(OutOfTime):
         for _ in range(12):
-            solution = refine(cover, solution, 4, effort)
-            loads = np.bincount(columns.owners, solution.y[columns.items], columns.total)
+            solution = refine(cover, solution, 4, deadline)
+            loads = np.bincount(columns.row_ids, solution.y[columns.items], columns.total)
             scale = max(1.0, loads.max())
             possible &= cover.demands @ solution.y / scale + 1 - loads / scale <= size + 1e-6
             if not possible.any():

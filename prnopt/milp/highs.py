@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from prnopt.compute.effort import Effort
+from prnopt.compute.deadline import Deadline
 from prnopt.milp.model import Model, Outcome, outcome_of, supervised
 
 
@@ -30,11 +30,11 @@ def _loaded(model: Model) -> Any:
     return highs
 
 
-def run_highs(highs: Any, effort: Effort, hint: np.ndarray | None) -> tuple[list[float] | None, float]:
+def run_highs(highs: Any, deadline: Deadline, hint: np.ndarray | None) -> tuple[list[float] | None, float]:
     """Solve a loaded model, and return its values and its bound."""
     import highspy
 
-    highs.setOptionValue("time_limit", min(effort.seconds_left, 1e9))
+    highs.setOptionValue("time_limit", min(deadline.seconds_left, 1e9))
     highs.setOptionValue("mip_rel_gap", 0.0)
     # Left alone, HiGHS takes half the machine's cores. It fixes the number for each thread that calls it, so
     # a new number holds only because `supervised` starts a new thread.
@@ -42,7 +42,7 @@ def run_highs(highs: Any, effort: Effort, hint: np.ndarray | None) -> tuple[list
     if hint is not None:
         highs.setSolution(len(hint), np.arange(len(hint), dtype=np.int32), hint.astype(float))
     highs.HandleUserInterrupt = True
-    if supervised(highs.run, highs.cancelSolve, effort) is None:
+    if supervised(highs.run, highs.cancelSolve, deadline) is None:
         return None, 0.0
     status, states = highs.getModelStatus(), highspy.HighsModelStatus
     if status == states.kInfeasible:
@@ -53,9 +53,9 @@ def run_highs(highs: Any, effort: Effort, hint: np.ndarray | None) -> tuple[list
     return solution.col_value if solution.value_valid else None, bound if math.isfinite(bound) else 0.0
 
 
-def solve_with_highs(model: Model, effort: Effort, hint: np.ndarray | None = None) -> Outcome:
-    effort.check()
-    return outcome_of(model, *run_highs(_loaded(model), effort, hint))
+def solve_with_highs(model: Model, deadline: Deadline, hint: np.ndarray | None = None) -> Outcome:
+    deadline.check()
+    return outcome_of(model, *run_highs(_loaded(model), deadline, hint))
 
 
 def model_text(model: Model, suffix: str) -> str:

@@ -6,18 +6,18 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from prnopt.compute.effort import Effort
-from prnopt.compute.lists import Lists
+from prnopt.compute.deadline import Deadline
+from prnopt.compute.sparse_rows import SparseRows
 from prnopt.milp.model import Backend, Model, Outcome
 
-Cuts = Callable[[np.ndarray], tuple[Lists, np.ndarray]]
+Cuts = Callable[[np.ndarray], tuple[SparseRows, np.ndarray]]
 
 
 def relaxations(
     model: Model,
     cuts: Cuts,
     backend: Backend,
-    effort: Effort,
+    deadline: Deadline,
     hint: Callable[[], np.ndarray | None] = lambda: None,
 ) -> Iterator[Outcome]:
     """Solve, add the rows that `cuts` finds the solution to break, and solve again, until it breaks none.
@@ -25,7 +25,7 @@ def relaxations(
     Each outcome's bound holds for the whole model. The rows are added to `model`.
     """
     while True:
-        outcome = backend(model, effort, hint())
+        outcome = backend(model, deadline, hint())
         yield outcome
         if outcome.values is None:
             return
@@ -33,4 +33,4 @@ def relaxations(
         if not rows.total:
             return
         model.require(rows, least)
-        effort.check()
+        deadline.check()

@@ -10,8 +10,8 @@ from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from prnopt.compute.effort import Effort
-from prnopt.compute.lists import Lists
+from prnopt.compute.deadline import Deadline
+from prnopt.compute.sparse_rows import SparseRows
 from prnopt.model import tolerance
 
 T = TypeVar("T")
@@ -28,24 +28,24 @@ class Model:
 
     costs: np.ndarray
     upper: np.ndarray
-    rows: Lists = field(default_factory=lambda: Lists(np.zeros(1, np.int64), np.empty(0, np.int32)))
+    rows: SparseRows = field(default_factory=lambda: SparseRows(np.zeros(1, np.int64), np.empty(0, np.int32)))
     factors: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
     least: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
 
-    def require(self, rows: Lists, least: np.ndarray | int, factors: np.ndarray | int = 1) -> None:
-        self.rows = self.rows.joined(Lists(rows.start, rows.items.astype(np.int32)))
+    def require(self, rows: SparseRows, least: np.ndarray | int, factors: np.ndarray | int = 1) -> None:
+        self.rows = self.rows.joined(SparseRows(rows.start, rows.items.astype(np.int32)))
         self.factors = np.concatenate([self.factors, np.broadcast_to(factors, len(rows.items))])
         self.least = np.concatenate([self.least, np.broadcast_to(least, rows.total)])
 
-    def constraints(self, effort: Effort) -> Iterator[tuple[list[int], list[int], int]]:
+    def constraints(self, deadline: Deadline) -> Iterator[tuple[list[int], list[int], int]]:
         """Each row's variables, coefficients and least sum, for back ends that take them one by one."""
         for row, least in enumerate(self.least.tolist()):
-            effort.check()
+            deadline.check()
             span = slice(self.rows.start[row], self.rows.start[row + 1])
             yield self.rows.items[span].tolist(), self.factors[span].tolist(), least
 
     def accepts(self, values: np.ndarray) -> bool:
-        sums = np.bincount(self.rows.owners, self.factors * values[self.rows.items], self.rows.total)
+        sums = np.bincount(self.rows.row_ids, self.factors * values[self.rows.items], self.rows.total)
         return bool((sums >= self.least).all() and (values >= 0).all() and (values <= self.upper).all())
 
 
@@ -57,16 +57,16 @@ class Outcome(NamedTuple):
 
 
 class Backend(Protocol):
-    def __call__(self, model: Model, effort: Effort, hint: np.ndarray | None = None) -> Outcome: ...
+    def __call__(self, model: Model, deadline: Deadline, hint: np.ndarray | None = None) -> Outcome: ...
 
 
-def solve_below(model: Model, limit: float, backend: Backend, effort: Effort) -> Outcome:
+def solve_below(model: Model, limit: float, backend: Backend, deadline: Deadline) -> Outcome:
     """Look only for solutions that cost less than `limit`, which is far quicker if there are none."""
     if limit == math.inf:
-        return backend(model, effort)
+        return backend(model, deadline)
     capped, total = replace(model), len(model.costs)
-    capped.require(Lists.of_sizes(np.array([total]), np.arange(total)), 1 - int(limit), -model.costs)
-    values, bound = backend(capped, effort)
+    capped.require(SparseRows.from_sizes(np.array([total]), np.arange(total)), 1 - int(limit), -model.costs)
+    values, bound = backend(capped, deadline)
     return Outcome(values, min(bound, limit))
 
 
@@ -80,7 +80,7 @@ def outcome_of(model: Model, values: object, bound: float) -> Outcome:
     return Outcome(whole, bound if whole is None else min(bound, int(model.costs @ whole)))
 
 
-def supervised(work: Callable[[], T], stop: Callable[[], object], effort: Effort) -> T | None:
+def supervised(work: Callable[[], T], stop: Callable[[], object], deadline: Deadline) -> T | None:
     """Run a solver in a thread, so that the deadline and Ctrl-C can stop it. None if it does not listen."""
     results: list[T] = []
     errors: list[BaseException] = []
@@ -94,7 +94,7 @@ def supervised(work: Callable[[], T], stop: Callable[[], object], effort: Effort
     thread = Thread(target=run, name="solver", daemon=True)
     thread.start()
     try:
-        while thread.is_alive() and effort.seconds_left > 0:
+        while thread.is_alive() and deadline.seconds_left > 0:
             thread.join(0.02)
     finally:
         if thread.is_alive():

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from prnopt.compute.compiled import working_time
-from prnopt.compute.effort import Effort, OutOfTime
+from prnopt.compute.deadline import Deadline, OutOfTime
 from prnopt.milp.highs import run_highs
 from prnopt.milp.model import Model, Outcome, outcome_of, supervised
 from prnopt.model import InputError
@@ -35,7 +35,7 @@ def installed_name(name: str) -> str:
 
 
 def solve_with_pulp(
-    model: Model, effort: Effort, hint: np.ndarray | None = None, name: str = DEFAULT
+    model: Model, deadline: Deadline, hint: np.ndarray | None = None, name: str = DEFAULT
 ) -> Outcome:
     import pulp
 
@@ -45,13 +45,13 @@ def solve_with_pulp(
         problem.add_variable(f"x{i:08}", 0, upper, "Integer") for i, upper in enumerate(model.upper.tolist())
     ]
     problem += _sum(variables, model.costs.tolist())
-    for indices, factors, least in model.constraints(effort):
+    for indices, factors, least in model.constraints(deadline):
         problem += _sum([variables[i] for i in indices], factors) >= least
     if name == DEFAULT:
-        return _with_highs(problem, model, effort, hint)
+        return _with_highs(problem, model, deadline, hint)
     for variable, value in zip(variables, [] if hint is None else hint.tolist(), strict=False):
         variable.setInitialValue(value)
-    return _with_other(problem, variables, model, effort, name, hint is not None)
+    return _with_other(problem, variables, model, deadline, name, hint is not None)
 
 
 def _sum(variables: list[Any], factors: list[int]) -> Any:
@@ -61,7 +61,7 @@ def _sum(variables: list[Any], factors: list[int]) -> Any:
     return build(list(zip(variables, factors, strict=True)))
 
 
-def _with_highs(problem: Any, model: Model, effort: Effort, hint: np.ndarray | None) -> Outcome:
+def _with_highs(problem: Any, model: Model, deadline: Deadline, hint: np.ndarray | None) -> Outcome:
     """PuLP builds the model. Running it is taken over for the warm start, Ctrl-C and the dual bound."""
     import pulp
 
@@ -70,8 +70,8 @@ def _with_highs(problem: Any, model: Model, effort: Effort, hint: np.ndarray | N
 
     class Supervised(pulp.HiGHS):
         def callSolver(self, lp: Any, **_: Any) -> None:
-            effort.check()
-            raise Finished(outcome_of(model, *run_highs(lp.solverModel, effort, hint)))
+            deadline.check()
+            raise Finished(outcome_of(model, *run_highs(lp.solverModel, deadline, hint)))
 
     try:
         problem.solve(Supervised(msg=False))
@@ -82,11 +82,11 @@ def _with_highs(problem: Any, model: Model, effort: Effort, hint: np.ndarray | N
 
 
 def _with_other(
-    problem: Any, variables: list[Any], model: Model, effort: Effort, name: str, warm: bool
+    problem: Any, variables: list[Any], model: Model, deadline: Deadline, name: str, warm: bool
 ) -> Outcome:
     import pulp
 
-    began, seconds = working_time(), max(1, int(min(effort.seconds_left, 1e6)))
+    began, seconds = working_time(), max(1, int(min(deadline.seconds_left, 1e6)))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         options = {"msg": False, "timeLimit": seconds} | _thread_option(name, effort.workers)
@@ -95,9 +95,9 @@ def _with_other(
         except TypeError:
             solver = pulp.getSolver(name, **options)
     try:
-        answer = supervised(lambda: problem.solve(solver), lambda: None, effort)
+        answer = supervised(lambda: problem.solve(solver), lambda: None, deadline)
     except pulp.PulpSolverError as error:
-        effort.check()
+        deadline.check()
         raise InputError(f"the solver {name} failed: {error}") from None
     if answer is None:
         raise OutOfTime

@@ -10,12 +10,16 @@ import math
 SLACK = 1e-8  # The verifier moves walls back, and stretches the range, by this much.
 MAX_SLACK = 1.5e-7  # SLACK grows up to this where far-off coordinates are too coarse for it.
 BOUND_FACTOR = 1.1  # Bounds forgive more than the verifier, so no verified deployment undercuts one.
+BOUND_MSD_FACTOR = 8  # The multiple of the slack that bounds forgive on the MSD.
 HAIR = 1 / 32  # Share of the slack by which a PRN or a witness may miss its region.
 NOISE = 1e-12  # A point this near to a cutting line counts as on it.
+PARALLEL = 1e-13  # Radians within which a vertex is on a ray. Anything that matters spans 1e-9 or more.
 SNAP = 5e-7  # A given position this near to where it may be is moved there.
 ANGLE_SLACK = 1e-6  # Degrees.
+BOUND_ANGLE_SLACK = 100 * ANGLE_SLACK  # What bounds forgive on the MSA.
 AREA_SLACK = 1e-9  # Share of the service area by which two sums of the same pieces may differ.
 ARC_DEPTH = 1e-4  # Share of the range by which a reported unserved region may reach inside a circle.
+CRITERION_DEPTH = 2e-3  # The same along the edge of where a criterion holds, as a share of the way to a PRN.
 ARC_SIDES = 96  # Sides of the polygon that stands in for a circle in a LoS area.
 STANDOFF_SIDES = 16  # The same for the circle that a standoff draws about a corner. It errs by under 2%.
 THIN = 1e-6  # An area no wider than this is no place to mount a PRN.

@@ -1,4 +1,8 @@
-"""Methods `exact` and `auto`: search and bounds side by side, until the count meets the bound."""
+"""Methods `exact` and `auto`: the local search and the lower bounds at the same time, until they meet.
+
+One thread works through the bounds and then joins the search. The placements that the bounds come across are
+offered to the incumbent, and to the search as starting points.
+"""
 
 from __future__ import annotations
 
@@ -8,72 +12,83 @@ from functools import partial
 from threading import Event
 from typing import ClassVar
 
-from prnopt.bounds.proof import Proof
-from prnopt.compute.batches import side_by_side
+from prnopt.bounds.lower_bound import LowerBound
 from prnopt.compute.compiled import working_time
-from prnopt.compute.effort import Effort, OutOfTime
+from prnopt.compute.deadline import Deadline, OutOfTime
+from prnopt.compute.parallel import run_concurrently
 from prnopt.model import Problem
+from prnopt.solvers.bound_schedule import BoundSchedule, record_bounds
 from prnopt.solvers.parts import solve_by_parts
-from prnopt.solvers.proving import Prover, take
 from prnopt.solvers.run import Run
 from prnopt.solvers.search import Search
-from prnopt.solvers.search.completion import start
-from prnopt.solvers.search.lanes import Lanes
-from prnopt.solvers.search.tactics import Tactics
+from prnopt.solvers.search.construction import first_deployment
+from prnopt.solvers.search.parallel_search import ParallelSearch
+from prnopt.solvers.search.settings import MoveSettings
+
+# Seconds for which the bounds run alone at one-LoS. The witness loop mostly ends within them, and a search
+# beside it would slow it by competing for the interpreter.
+_HEAD_START = 1.0
+# The share of the time that `auto` gives to the bounds: for the whole floor, and for a coverage, whose bounds
+# are weak however long they run.
+_BOUNDS_SHARE, _COVERAGE_BOUNDS_SHARE = 0.55, 0.1
 
 
-def _close_gap(run: Run, effort: Effort, proving_share: float) -> None:
-    """One worker proves, and then joins the others in the search. A lone worker does both in turns."""
-    lanes, searching, workers = Lanes(run, Tactics()), Event(), effort.workers
-    # One-LoS on a floor of walls is mostly settled by the witness loop before the search could help.
-    head_start = 1.0 if run.scene.los == 1 and run.scene.problem.requirement.whole_floor else 0.0
+def _close_gap(run: Run, deadline: Deadline, bounds_share: float) -> None:
+    """With a single thread, the bounds and the search take equally long turns."""
+    search, bounds_ended = ParallelSearch(run, MoveSettings()), Event()
+    head_start = _HEAD_START if run.scene.los == 1 and run.scene.problem.requirement.whole_floor else 0.0
 
-    def prove(own: Effort) -> None:
-        began = turn = working_time()
-        with run.phase("bounds"), suppress(OutOfTime):
-            for finding in Prover(run).strongest(own.share(proving_share), proving_share**2):
-                if isinstance(finding, Proof):
-                    run.prove(finding)
-                elif finding is not None and len(finding) < run.count and not run.consider(finding):
-                    lanes.suggest(finding)
-                if workers == 1 and working_time() - began > head_start:
-                    lanes.search(0, own.within(max(0.02, working_time() - turn)))
-                turn = working_time()
-        searching.set()
-        with run.phase("search"):
-            lanes.search(0, own)
+    def bound_then_search(own: Deadline) -> None:
+        began = turn_began = working_time()
+        with run.log.phase("bounds"), suppress(OutOfTime):
+            for update in BoundSchedule(run).strongest(own.share(bounds_share), bounds_share**2):
+                if isinstance(update, LowerBound):
+                    run.bounds.add(update)
+                elif (
+                    update is not None
+                    and len(update) < run.incumbent.count
+                    and not run.incumbent.consider(update)
+                ):
+                    search.suggest(update)
+                if deadline.workers == 1 and working_time() - began > head_start:
+                    search.run_one(0, own.within(max(0.02, working_time() - turn_began)))
+                turn_began = working_time()
+        bounds_ended.set()
+        with run.log.phase("search"):
+            search.run_one(0, own)
 
-    def search(number: int, own: Effort) -> None:
+    def wait_then_search(number: int, own: Deadline) -> None:
         wait = own.within(head_start)
-        while wait.seconds_left > 0 and not searching.wait(0.01):
+        while wait.seconds_left > 0 and not bounds_ended.wait(0.01):
             pass
-        lanes.search(number, own)
+        search.run_one(number, own)
 
-    side_by_side([prove, *(partial(search, number) for number in range(1, workers))], effort)
+    searches = [partial(wait_then_search, number) for number in range(1, deadline.workers)]
+    run_concurrently([bound_then_search, *searches], deadline)
 
 
-def _solve(run: Run, proving_share: float) -> None:
-    start(run)
+def _solve(run: Run, bounds_share: float) -> None:
+    first_deployment(run)
     if run.scene.service.is_empty:
         return
-    close = partial(_close_gap, proving_share=proving_share)
+    close_gap = partial(_close_gap, bounds_share=bounds_share)
     if len(run.scene.parts) > 1 and run.scene.problem.requirement.whole_floor:
-        solve_by_parts(run, close)
+        solve_by_parts(run, close_gap)
     else:
-        close(run, run.effort)
+        close_gap(run, run.deadline)
 
 
 @dataclass(frozen=True)
 class Exact:
-    """Adds witnesses and candidates until count and bound meet, with the search beside it."""
+    """Keeps one thread on the bounds until the count meets them, with the search beside it."""
 
     name: ClassVar[str] = "exact"
 
     settle: bool = True
 
     def solve(self, problem: Problem, run: Run) -> None:
-        run.notes.movable = self.settle
-        _solve(run, proving_share=1.0)
+        run.notes.recentre = self.settle
+        _solve(run, bounds_share=1.0)
 
 
 @dataclass(frozen=True)
@@ -86,15 +101,14 @@ class Auto:
     settle: bool = True
 
     def solve(self, problem: Problem, run: Run) -> None:
-        run.notes.movable = self.settle
-        if self.iterations is None and run.budget is None:
-            whole = problem.requirement.whole_floor
-            _solve(run, proving_share=0.55 if whole else 0.1)
+        run.notes.recentre = self.settle
+        if self.iterations is None and run.incumbent.budget is None:
+            _solve(run, _BOUNDS_SHARE if problem.requirement.whole_floor else _COVERAGE_BOUNDS_SHARE)
             return
         # What the bounds find depends on the clock, so here they come last and do not feed the search.
-        effort = run.effort
-        run.effort = effort.share(0.9)
+        deadline = run.deadline
+        run.deadline = deadline.share(0.9)
         Search(self.iterations, settle=self.settle).solve(problem, run)
-        run.effort = effort
+        run.deadline = deadline
         if not run.scene.service.is_empty:
-            take(run, Prover(run).strongest(effort.within(max(2.0, run.seconds))))
+            record_bounds(run, BoundSchedule(run).strongest(deadline.within(max(2.0, run.log.seconds))))

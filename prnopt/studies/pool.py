@@ -6,7 +6,7 @@ import queue
 from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
-from prnopt.compute.effort import available_workers
+from prnopt.compute.deadline import available_workers
 from prnopt.studies.job import Job, Reply
 from prnopt.studies.worker import Worker
 

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prnopt.compute.effort import Effort, available_workers
-from prnopt.geometry.scene import Scene
+from prnopt.compute.deadline import Deadline, available_workers
 from prnopt.model import InputError, Problem, Result, Unserved, limits
 from prnopt.model.regions import checked_points
 from prnopt.model.result import share_text
+from prnopt.service.scene import Scene
 from prnopt.verify.certificates import BoundChecker
 from prnopt.verify.claims import false_claims, unchecked_claims
-from prnopt.verify.coverage import Coverage, describe, measure, meets, seated
+from prnopt.verify.coverage import Coverage, describe, measure, meets, snapped_to_mountable
 
 
 @dataclass(frozen=True)
@@ -68,16 +68,16 @@ def verify(subject: Result | Problem, prns: ArrayLike | None = None) -> Verdict:
     given = checked_points("the PRNs", result.positions if result else np.asarray(prns, dtype=object))
     if len(given) > limits.MAX_PRNS:
         raise InputError(f"there are {len(given):,} PRNs, and the limit is {limits.MAX_PRNS:,}")
-    effort = Effort(available_workers())
-    points, _, failures = seated(scene, scene.local(given))
-    coverage = measure(scene, points, effort)
+    deadline = Deadline(available_workers())
+    points, _, failures = snapped_to_mountable(scene, scene.local(given))
+    coverage = measure(scene, points, deadline)
     met, proved = meets(scene, coverage, len(points)), None
     if (budget := scene.problem.requirement.budget) is not None and not met:
         failures.append(f"{len(points)} PRNs are more than the budget of {budget}")
     unserved = describe(scene, coverage)
     if result is not None:
-        failures += false_claims(scene, result, points, coverage, unserved, met, effort)
-        false_bounds = _false_bounds(scene, result, points, coverage, effort)
+        failures += false_claims(scene, result, points, coverage, unserved, met, deadline)
+        false_bounds = _false_bounds(scene, result, points, coverage, deadline)
         failures, proved = failures + false_bounds, None if false_bounds else result.lower_bound
     unchecked = unchecked_claims(result) if result else ()
     return Verdict(met, len(points), coverage.share, unserved, tuple(failures), proved, unchecked)
@@ -92,11 +92,11 @@ def allowance_of(scene: Scene, unserved_area: float) -> float | None:
 
 
 def _false_bounds(
-    scene: Scene, result: Result, prns: np.ndarray, coverage: Coverage, effort: Effort
+    scene: Scene, result: Result, prns: np.ndarray, coverage: Coverage, deadline: Deadline
 ) -> list[str]:
     partial = result.status == "partial" and not coverage.whole
     allowance = allowance_of(scene, coverage.area)
-    checker = BoundChecker(scene, result.certificate, allowance, prns if partial else None, effort)
+    checker = BoundChecker(scene, result.certificate, allowance, prns if partial else None, deadline)
     failures = {name: checker.failure(name, value) for name, value in result.bounds.items()}
     if result.lower_bound > max(result.bounds.values(), default=0):
         failures["lower_bound"] = "no certificate reaches it"

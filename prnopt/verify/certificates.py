@@ -8,16 +8,16 @@ from functools import cache
 
 import numpy as np
 
-from prnopt.compute.effort import Effort
-from prnopt.geometry.scene import Scene, within
-from prnopt.geometry.separation import best_groups
-from prnopt.geometry.stars import points_within
+from prnopt.compute.deadline import Deadline
+from prnopt.geometry.visibility.los_areas import points_within
 from prnopt.milp.cover import solve_cover
 from prnopt.milp.highs import solve_with_highs
 from prnopt.model import Certificate, InputError, limits
-from prnopt.verify import relaxed
+from prnopt.service.groups import have_groups
+from prnopt.service.scene import Scene, within
+from prnopt.service.witnesses import Witnesses
+from prnopt.verify import partial_coverage
 from prnopt.verify.witness_models import (
-    Witnesses,
     complete_cover,
     first_overlap,
     separation_applies,
@@ -32,30 +32,30 @@ def _points(certificate: Certificate) -> np.ndarray:
     return np.reshape(np.array(certificate.points, dtype=float), (-1, 2))
 
 
-def _hidden_set(scene: Scene, certificate: Certificate, claim: int, effort: Effort) -> str | None:
-    witnesses = Witnesses.at(scene, _points(certificate), effort)
+def _hidden_set(scene: Scene, certificate: Certificate, claim: int, deadline: Deadline) -> str | None:
+    witnesses = Witnesses.at(scene, _points(certificate), deadline)
     if witnesses.demands.sum() < claim:
         return f"its {len(witnesses.demands)} hidden points need only {witnesses.demands.sum()} PRNs"
-    if pair := first_overlap(witnesses.stars, effort):
+    if pair := first_overlap(witnesses.los_areas, deadline):
         first, second = (_place(scene, witnesses.points[k]) for k in pair)
         return f"one PRN could see both {first} and {second}"
     return None
 
 
 def _weighted(
-    scene: Scene, certificate: Certificate, claim: int, effort: Effort, allowance: float = 0.0
+    scene: Scene, certificate: Certificate, claim: int, deadline: Deadline, allowance: float = 0.0
 ) -> str | None:
     points, weights = _points(certificate), np.array(certificate.weights, dtype=np.int64)
     radius = certificate.radius
     if radius is None:
-        witnesses = Witnesses.at(scene, points, effort)
+        witnesses = Witnesses.at(scene, points, deadline)
         total = int(weights @ witnesses.demands)
-    elif not 0 < radius < scene.diagonal or relaxed.discs_overlap(points, radius):
+    elif not 0 < radius < scene.diagonal or partial_coverage.discs_overlap(points, radius):
         return "its discs overlap"
     else:
-        witnesses = Witnesses.at(scene, points, effort, relaxed.disc_sight(scene, radius))
-        total = relaxed.weight_kept(
-            weights * witnesses.demands, relaxed.disc_areas(scene, points, radius), allowance
+        witnesses = Witnesses.at(scene, points, deadline, partial_coverage.disc_sight(scene, radius))
+        total = partial_coverage.weight_kept(
+            weights * witnesses.demands, partial_coverage.disc_areas(scene, points, radius), allowance
         )
     if total <= 0:
         return "its witnesses weigh nothing"
@@ -63,24 +63,26 @@ def _weighted(
         return None
     # With one PRN fewer than claimed, some PRN would have to see more than this.
     level = (total - 1) // (claim - 1)
-    found = weight_in_sight(scene, witnesses.stars, weights, level, effort)
+    found = weight_in_sight(scene, witnesses.los_areas, weights, level, deadline)
     if found.ceiling.max(initial=0) > level:
-        return f"a PRN near {_place(scene, found.found[found.ceiling.argmax()])} sees too much of its weight"
+        return (
+            f"a PRN near {_place(scene, found.deepest[found.ceiling.argmax()])} sees too much of its weight"
+        )
     return None
 
 
-def _witness_ilp(scene: Scene, certificate: Certificate, claim: int, effort: Effort) -> str | None:
-    _, cover = complete_cover(scene, Witnesses.at(scene, _points(certificate), effort), effort)
-    bound = solve_cover(cover, solve_with_highs, effort, claim).bound
+def _witness_ilp(scene: Scene, certificate: Certificate, claim: int, deadline: Deadline) -> str | None:
+    _, cover = complete_cover(scene, Witnesses.at(scene, _points(certificate), deadline), deadline)
+    bound = solve_cover(cover, solve_with_highs, deadline, claim).bound
     return None if bound >= claim else f"{bound:.0f} PRNs can see its witnesses"
 
 
-def _separation(scene: Scene, certificate: Certificate, claim: int, effort: Effort) -> str | None:
+def _separation(scene: Scene, certificate: Certificate, claim: int, deadline: Deadline) -> str | None:
     if not certificate.cell_sizes or not separation_applies(scene, certificate.cell_sizes[0]):
         return "its cell size must be above 0 and below the MSD"
     bound = 0.0
     try:
-        for bound, _ in separation_bounds(scene, _points(certificate), certificate.cell_sizes[0], effort):
+        for bound, _ in separation_bounds(scene, _points(certificate), certificate.cell_sizes[0], deadline):
             if bound >= claim:
                 return None
     except InputError:
@@ -88,7 +90,7 @@ def _separation(scene: Scene, certificate: Certificate, claim: int, effort: Effo
     return f"its model is met by {bound:.0f} PRNs"
 
 
-_CHECKS: dict[str, Callable[[Scene, Certificate, int, Effort], str | None]] = {
+_CHECKS: dict[str, Callable[[Scene, Certificate, int, Deadline], str | None]] = {
     "hidden-set": _hidden_set,
     "lp": _weighted,
     "witness-ilp": _witness_ilp,
@@ -110,7 +112,7 @@ def _on_part(part: Scene, certificate: Certificate) -> Certificate:
 def _all_served(scene: Scene, prns: np.ndarray, points: np.ndarray) -> bool:
     """By the generous sight, since a witness may lie within rounding of the edge of what is served."""
     seen = points_within(scene.generous_sight.of_points(points), prns)
-    return bool((best_groups(scene.generous_rule, prns, *seen)[0] == scene.los).all())
+    return bool(have_groups(scene.generous_group_rule, prns, seen).all())
 
 
 def _malformed(scene: Scene, name: str, certificate: Certificate) -> str | None:
@@ -141,9 +143,9 @@ class BoundChecker:
         certificates: Mapping[str, Certificate],
         allowance: float | None,
         served_by: np.ndarray | None,
-        effort: Effort,
+        deadline: Deadline,
     ) -> None:
-        self.scene, self.allowance, self.served_by, self.effort = scene, allowance, served_by, effort
+        self.scene, self.allowance, self.served_by, self.deadline = scene, allowance, served_by, deadline
         self.certificates = {
             name: replace(certificate, points=tuple(scene.local(_points(certificate))))
             for name, certificate in certificates.items()
@@ -155,7 +157,7 @@ class BoundChecker:
         if claim <= 0:
             return None
         if name == "area" and self.allowance is not None:
-            most = relaxed.area_bound(self.scene, self.allowance)
+            most = partial_coverage.area_bound(self.scene, self.allowance)
             return None if most >= claim else f"the area needs only {most} PRNs"
         if name == "parts":
             return self._parts(claim)
@@ -169,7 +171,7 @@ class BoundChecker:
         if self.allowance is not None:
             if name != "lp" or certificate.radius is None:
                 return "it assumes that every point is served"
-            return _weighted(self.scene, certificate, claim, self.effort, self.allowance)
+            return _weighted(self.scene, certificate, claim, self.deadline, self.allowance)
         if certificate.radius is not None:
             return "its witnesses must be points"
         if self.served_by is not None and not _all_served(self.scene, self.served_by, _points(certificate)):
@@ -178,12 +180,12 @@ class BoundChecker:
 
     def _by_parts(self, name: str, certificate: Certificate, claim: int) -> str | None:
         if certificate.parts is None:
-            return _CHECKS[name](self.scene, certificate, claim, self.effort)
+            return _CHECKS[name](self.scene, certificate, claim, self.deadline)
         if sum(certificate.parts) < claim:
             return f"its parts add up to {sum(certificate.parts)}"
         for index, (part, share) in enumerate(zip(self.scene.parts, certificate.parts, strict=True)):
             own = replace(_on_part(part, certificate), cell_sizes=(certificate.cell_sizes or ())[index:])
-            if share > 0 and (failure := _CHECKS[name](part, own, share, self.effort)):
+            if share > 0 and (failure := _CHECKS[name](part, own, share, self.deadline)):
                 return failure
         return None
 
@@ -201,7 +203,7 @@ class BoundChecker:
                 on_parts = [_on_part(part, certificate) for part in self.scene.parts]
                 needs = zip(self.scene.parts, map(_points, on_parts), strict=True)
                 parts = tuple(
-                    int(Witnesses.at(part, points, self.effort).demands.sum()) for part, points in needs
+                    int(Witnesses.at(part, points, self.deadline).demands.sum()) for part, points in needs
                 )
             else:
                 parts = certificate.parts or ()

@@ -8,11 +8,11 @@ from typing import get_args
 import numpy as np
 import shapely
 
-from prnopt.compute.effort import Effort
-from prnopt.geometry.scene import Scene
+from prnopt.compute.deadline import Deadline
 from prnopt.model import Result, Unserved, tolerance
 from prnopt.model.overlay import widened
 from prnopt.model.result import Status, relative_gap, share_text
+from prnopt.service.scene import Scene
 from prnopt.verify.coverage import Coverage, measure
 
 GIVEN = "given"  # The method of a result that holds a user's own list of PRNs.
@@ -44,14 +44,14 @@ def false_claims(
     coverage: Coverage,
     found: Unserved | None,
     met: bool,
-    effort: Effort,
+    deadline: Deadline,
 ) -> list[str]:
     """A sentence for each false claim. `coverage`, `found` and `met` are the verifier's findings."""
     return [
         *_counts_and_status(result, coverage, met),
         *_marks_on_prns(result),
         *_unserved_area(scene, result, coverage),
-        *_unserved_region(scene, result, prns, found, effort),
+        *_unserved_region(scene, result, prns, found, deadline),
         *(_other_counts(result) if met else ()),
     ]
 
@@ -115,7 +115,7 @@ def _unserved_area(scene: Scene, result: Result, coverage: Coverage) -> Iterator
 
 
 def _unserved_region(
-    scene: Scene, result: Result, prns: np.ndarray, found: Unserved | None, effort: Effort
+    scene: Scene, result: Result, prns: np.ndarray, found: Unserved | None, deadline: Deadline
 ) -> Iterator[str]:
     """All of the service area outside the stated region must be served, and hardly any of it inside."""
     if result.unserved is None:
@@ -132,7 +132,7 @@ def _unserved_region(
     if found is None or stated.equals_exact(actual, near):
         return
     rest = scene.without(widened(stated, near))
-    if not rest.service.is_empty and not (missed := measure(rest, prns, effort)).whole:
+    if not rest.service.is_empty and not (missed := measure(rest, prns, deadline)).whole:
         x, y = scene.world(missed.pieces.probes[missed.pieces.areas.argmax()])
         yield f"({x:.7g}, {y:.7g}) is unserved, but not in the unserved region"
 

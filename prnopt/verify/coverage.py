@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from prnopt.compute.effort import Effort
-from prnopt.geometry.coverage import Pieces
-from prnopt.geometry.grid import project
-from prnopt.geometry.patches import region_of
-from prnopt.geometry.scene import Scene, within
+from prnopt.compute.deadline import Deadline
+from prnopt.geometry.planar.grid import project
 from prnopt.model import Unserved, tolerance
+from prnopt.service.coverage import Pieces
+from prnopt.service.scene import Scene, within
 
 _MANY_PRNS = 200  # Past this, circles are followed ten times less closely, to keep the region's size down.
 
@@ -27,9 +26,10 @@ class Coverage(NamedTuple):
         return not len(self.pieces.areas)
 
 
-def measure(scene: Scene, prns: np.ndarray, effort: Effort) -> Coverage:
+def measure(scene: Scene, prns: np.ndarray, deadline: Deadline) -> Coverage:
     """What a deployment, existing PRNs included, leaves unserved."""
-    pieces = scene.unserved(prns, effort, tolerance.ARC_DEPTH * (10 if len(prns) > _MANY_PRNS else 1))
+    arc_depth = tolerance.ARC_DEPTH * (10 if len(prns) > _MANY_PRNS else 1)
+    pieces = scene.subproblem(existing=prns).unserved(prns[:0], deadline, arc_depth)
     area = float(pieces.areas.sum())
     share = min(max(0.0, 1 - area / scene.service.area), np.nextafter(1.0, 0.0)) if len(pieces.areas) else 1.0
     return Coverage(pieces, area, float(share))
@@ -51,10 +51,10 @@ def describe(scene: Scene, coverage: Coverage, cause: str | None = None) -> Unse
         need = scene.problem.requirement
         group = "PRN" if need.los == 1 else f"well-separated {need.group_name}"
         cause = f"no {group} is in sight of points such as ({x:.7g}, {y:.7g})"
-    return Unserved(scene.world_region(region_of(coverage.pieces, scene.slack / 8)), coverage.area, cause)
+    return Unserved(scene.world_region(coverage.pieces.region(scene.slack / 8)), coverage.area, cause)
 
 
-def seated(scene: Scene, prns: np.ndarray) -> tuple[np.ndarray, np.ndarray, list[str]]:
+def snapped_to_mountable(scene: Scene, prns: np.ndarray) -> tuple[np.ndarray, np.ndarray, list[str]]:
     """The PRNs with those a hair off the mountable set moved onto it, which of them are the existing ones,
     and the site rules that they break.
     """

@@ -12,39 +12,39 @@ from hypothesis import strategies as st
 
 import prnopt
 from prnopt import Layout, Problem, Requirement
-from prnopt.bounds.allowance import area_proof, disc_bounds
 from prnopt.bounds.hidden_set import greedy_hidden_set, largest_hidden_set
+from prnopt.bounds.lower_bound import LowerBound
 from prnopt.bounds.lp import lp_bounds
-from prnopt.bounds.proof import Proof
-from prnopt.bounds.separation import separation_findings
+from prnopt.bounds.partial_coverage import area_bound, disc_bounds
+from prnopt.bounds.separation import separation_updates
 from prnopt.bounds.witness_ilp import WitnessLoop
-from prnopt.compute.effort import ALONE
+from prnopt.compute.deadline import NO_DEADLINE
 from prnopt.conclude import certified
-from prnopt.geometry.scene import Scene
+from prnopt.service.scene import Scene
 from prnopt.verify.certificates import BoundChecker
 from tests.support.floors import ELL, ROOM, Pose, comb, plain_floor, points_in, random_case, scene_of, seeds
 
 
-def best(findings, rounds):
+def best(updates, rounds):
     """The best proof in so many rounds. Rounds, unlike seconds, are the same on any machine."""
-    proofs = [finding for finding in islice(findings, rounds) if isinstance(finding, Proof)]
+    proofs = [update for update in islice(updates, rounds) if isinstance(update, LowerBound)]
     return [max(proofs, key=lambda proof: proof.value)] if proofs else []
 
 
 def checked(scene, proofs, allowance=None):
     bounds, certificates = certified(scene, proofs)
-    checker = BoundChecker(scene, certificates, allowance, None, ALONE)
+    checker = BoundChecker(scene, certificates, allowance, None, NO_DEADLINE)
     assert {name: checker.failure(name, value) for name, value in bounds.items()} == dict.fromkeys(bounds)
     return bounds
 
 
 def bounds_of(scene, rounds=6):
     rng = np.random.default_rng(0)
-    hidden = greedy_hidden_set(scene, ALONE, rng)
-    proofs = [hidden, *best(lp_bounds(scene, ALONE, rng), rounds)]
-    proofs += best(WitnessLoop(scene, rng, hidden.points).findings(ALONE), 5 * rounds)
+    hidden = greedy_hidden_set(scene, NO_DEADLINE, rng)
+    proofs = [hidden, *best(lp_bounds(scene, NO_DEADLINE, rng), rounds)]
+    proofs += best(WitnessLoop(scene, rng, hidden.points).updates(NO_DEADLINE), 5 * rounds)
     if scene.los > 1:
-        proofs += best(separation_findings(scene, hidden.points, ALONE, rng), rounds)
+        proofs += best(separation_updates(scene, hidden.points, NO_DEADLINE, rng), rounds)
     return checked(scene, proofs)
 
 
@@ -52,8 +52,8 @@ def true_optimum(scene, places):
     """The fewest of the listed places that the verifier accepts, by trying all sets."""
     for size in range(len(places) + 1):
         for chosen in combinations(places, size):
-            prns = np.concatenate([scene.existing, np.reshape(chosen, (-1, 2))])
-            pieces = scene.unserved(prns, arc_depth=0.01)
+            prns = scene.with_existing(chosen)
+            pieces = scene.unserved(np.array(chosen), arc_depth=0.01)
             if (
                 not len(pieces.areas)
                 or pieces.areas.sum() < (1 - scene.problem.requirement.coverage) * scene.service.area
@@ -109,7 +109,7 @@ def test_no_bound_for_a_coverage_exceeds_a_deployment_that_just_meets_it(seed, l
     )
     share = prnopt.verify(Problem(layout, Requirement(**need)), prns).served_share
     scene, allowance = scene_of(layout, coverage=share, **need), (1 - share) * layout.service.area
-    proofs = [area_proof(scene, allowance), *best(disc_bounds(scene, allowance, ALONE, rng), 1)]
+    proofs = [area_bound(scene, allowance), *best(disc_bounds(scene, allowance, NO_DEADLINE, rng), 1)]
     assert los <= max(checked(scene, proofs, allowance).values()) <= len(prns)
 
 
@@ -121,19 +121,19 @@ def test_every_bound_is_tight_on_a_comb(los):
 
 def test_the_largest_hidden_set_is_a_checked_one_and_no_smaller_than_its_start():
     scene, rng = scene_of(ROOM, range=2.4), np.random.default_rng(0)
-    start = greedy_hidden_set(scene, ALONE, rng)
+    start = greedy_hidden_set(scene, NO_DEADLINE, rng)
     # Nine points fit 5 m apart in the square, and ten only 4.2 m apart.
     assert (
         start.value
-        <= checked(scene, [largest_hidden_set(scene, start.points, ALONE, rng)])["hidden-set"]
+        <= checked(scene, [largest_hidden_set(scene, start.points, NO_DEADLINE, rng)])["hidden-set"]
         <= 9
     )
 
 
 def test_the_area_bound_counts_discs_and_parts():
-    assert area_proof(scene_of(ROOM, los=2, range=1), 10).value == math.ceil(2 * 90 / math.pi)
+    assert area_bound(scene_of(ROOM, los=2, range=1), 10).value == math.ceil(2 * 90 / math.pi)
     rooms = shapely.MultiPolygon([shapely.box(3 * k, 0, 3 * k + 2, 2) for k in range(10)])
-    assert [area_proof(scene_of(rooms), allowance).value for allowance in (0, 3.9, 4, 39, 40)] == [
+    assert [area_bound(scene_of(rooms), allowance).value for allowance in (0, 3.9, 4, 39, 40)] == [
         10,
         10,
         9,
@@ -145,8 +145,8 @@ def test_the_area_bound_counts_discs_and_parts():
 def test_discs_beat_the_area_where_walls_end_the_view():
     scene, allowance = scene_of(comb(4), coverage=0.95), 0.05 * comb(4).area
     proofs = [
-        area_proof(scene, allowance),
-        *best(disc_bounds(scene, allowance, ALONE, np.random.default_rng(0)), 9),
+        area_bound(scene, allowance),
+        *best(disc_bounds(scene, allowance, NO_DEADLINE, np.random.default_rng(0)), 9),
     ]
     assert checked(scene, proofs, allowance) == {"area": 1, "lp": 4}
 

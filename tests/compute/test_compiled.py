@@ -5,7 +5,7 @@ from pathlib import Path
 
 import prnopt
 
-STEP = "from prnopt.compute.compiled import step\n@step\ndef factor():\n    return {}\n"
+STEP = "from prnopt.compute.compiled import subroutine\n@subroutine\ndef factor():\n    return {}\n"
 KERNEL = """from prnopt.compute.compiled import kernel
 from prnopt.trial_step import factor
 @kernel

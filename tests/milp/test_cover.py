@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from scipy.linalg import block_diag
 from scipy.optimize import linprog
 
-from prnopt.compute.effort import ALONE, Effort
-from prnopt.compute.lists import Lists
+from prnopt.compute.deadline import NO_DEADLINE, Deadline
+from prnopt.compute.sparse_rows import SparseRows
 from prnopt.milp.cover import Cover, binding_rows, reduced, solve_cover, useful_columns
 from prnopt.milp.fractional import Fractional, promising_columns, refine
 from prnopt.milp.highs import solve_with_highs
-from prnopt.milp.swaps import search_cover
+from prnopt.milp.local_search import search_cover
 from tests.support.floors import seeds
 from tests.support.matrices import dense, sparse
 
@@ -31,8 +31,8 @@ def random_matrix(seed):
 
 def cover_of(matrix, demands):
     columns = sparse(matrix.T)
-    backwards = [columns.of(j)[::-1] for j in range(columns.total)]
-    return Cover(Lists(columns.start, np.concatenate(backwards)), demands)
+    backwards = [columns.row(j)[::-1] for j in range(columns.total)]
+    return Cover(SparseRows(columns.start, np.concatenate(backwards)), demands)
 
 
 def smallest_covers(matrix, demands):
@@ -51,12 +51,12 @@ def test_one_of_each_maximal_column_and_each_minimal_row_stays(seed):
     matrix, demands = random_matrix(seed)
     cover = cover_of(matrix, demands)
     columns = {tuple(a) for a in matrix.T if not any((a <= b).all() and (a < b).any() for b in matrix.T)}
-    assert sorted(map(tuple, matrix.T[useful_columns(cover, ALONE)])) == sorted(columns)
+    assert sorted(map(tuple, matrix.T[useful_columns(cover, NO_DEADLINE)])) == sorted(columns)
     signed = np.column_stack([matrix, -demands])
     rows = {
         tuple(a) for a in signed[demands > 0] if not any((b <= a).all() and (b < a).any() for b in signed)
     }
-    assert sorted(map(tuple, signed[binding_rows(cover, ALONE)])) == sorted(rows)
+    assert sorted(map(tuple, signed[binding_rows(cover, NO_DEADLINE)])) == sorted(rows)
 
 
 def test_threads_keep_the_same_rows_and_columns():
@@ -66,14 +66,14 @@ def test_threads_keep_the_same_rows_and_columns():
         (useful_columns, cover_of(matrix, np.ones(14))),
         (binding_rows, cover_of(matrix.T, np.ones(9000))),
     ]:
-        assert find(cover, ALONE).tolist() == find(cover, Effort(4)).tolist() != []
+        assert find(cover, NO_DEADLINE).tolist() == find(cover, Deadline(4)).tolist() != []
 
 
 @settings(max_examples=60)
 @given(seeds)
 def test_reductions_keep_the_optimum(seed):
     matrix, demands = random_matrix(seed)
-    rest, names, taken = reduced(cover_of(matrix, demands), ALONE)
+    rest, names, taken = reduced(cover_of(matrix, demands), NO_DEADLINE)
     chosen = names[list(smallest_covers(dense(rest.columns, len(rest.demands)).T, rest.demands)[0])]
     values = taken + np.bincount(chosen, minlength=len(taken))
     assert (matrix @ values >= demands).all() and values.sum() == optimum_of(matrix, demands)
@@ -87,7 +87,7 @@ def test_components_are_solved_apart_and_add_up(backend, first, second):
         block_diag(*(block[0] for block in blocks)),
         np.concatenate([block[1] for block in blocks]),
     )
-    values, bound = solve_cover(cover_of(matrix, demands), backend, ALONE)
+    values, bound = solve_cover(cover_of(matrix, demands), backend, NO_DEADLINE)
     assert (matrix @ values >= demands).all() and values.sum() == bound == sum(optimum_of(*b) for b in blocks)
 
 
@@ -99,20 +99,22 @@ def test_stopping_at_a_bound_that_is_enough_never_passes_the_optimum(seed, enoug
         2 * optimum_of(matrix, demands),
         cover_of(block_diag(matrix, matrix), np.tile(demands, 2)),
     )
-    assert min(enough, optimum) <= solve_cover(twice, solve_with_highs, ALONE, enough).bound <= optimum
+    assert min(enough, optimum) <= solve_cover(twice, solve_with_highs, NO_DEADLINE, enough).bound <= optimum
 
 
 def test_a_row_in_no_column_makes_a_cover_impossible_unless_it_asks_for_nothing():
     matrix = np.array([[1, 1], [0, 0]])
-    assert solve_cover(cover_of(matrix, np.array([1, 1])), solve_with_highs, ALONE) == (None, math.inf)
-    assert solve_cover(cover_of(matrix, np.array([1, 0])), solve_with_highs, ALONE).bound == 1
+    assert solve_cover(cover_of(matrix, np.array([1, 1])), solve_with_highs, NO_DEADLINE) == (None, math.inf)
+    assert solve_cover(cover_of(matrix, np.array([1, 0])), solve_with_highs, NO_DEADLINE).bound == 1
 
 
 @settings(max_examples=60)
 @given(seeds, st.integers(0, 8), st.integers(0, 6))
 def test_local_search_reaches_its_goal_or_the_optimum(seed, started, goal):
     (matrix, demands), rng = random_matrix(seed), np.random.default_rng(seed)
-    found = search_cover(cover_of(matrix, demands), rng.integers(8, size=started), goal, 2000, rng, ALONE)
+    found = search_cover(
+        cover_of(matrix, demands), rng.integers(8, size=started), goal, 2000, rng, NO_DEADLINE
+    )
     assert (matrix[:, found].sum(axis=1) >= demands).all()
     assert len(found) <= max(goal, optimum_of(matrix, demands))
 
@@ -121,7 +123,7 @@ def test_local_search_reaches_its_goal_or_the_optimum(seed, started, goal):
 @given(seeds)
 def test_the_first_order_method_reaches_the_lps_value(seed):
     matrix, demands = random_matrix(seed)
-    x, y, _ = refine(cover_of(matrix, demands), Fractional(np.zeros(8), np.zeros(8)), 30, ALONE)
+    x, y, _ = refine(cover_of(matrix, demands), Fractional(np.zeros(8), np.zeros(8)), 30, NO_DEADLINE)
     value = linprog(np.ones(8), -matrix, -demands).fun
     assert (x.sum(), y @ demands) == pytest.approx((value, value), abs=1e-4)
     assert (matrix @ x >= demands - 1e-4).all() and (y @ matrix <= 1 + 1e-4).all()
@@ -132,5 +134,5 @@ def test_the_first_order_method_reaches_the_lps_value(seed):
 def test_reduced_costs_rule_out_no_column_of_a_smallest_cover(seed):
     matrix, demands = random_matrix(seed)
     covers, cover = smallest_covers(matrix, demands), cover_of(matrix, demands)
-    assert promising_columns(cover, len(covers[0]), ALONE)[np.array(covers, int)].all()
-    assert not promising_columns(cover, 0, ALONE).any()
+    assert promising_columns(cover, len(covers[0]), NO_DEADLINE)[np.array(covers, int)].all()
+    assert not promising_columns(cover, 0, NO_DEADLINE).any()

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 
 from prnopt import InputError
-from prnopt.compute.effort import ALONE, OutOfTime
+from prnopt.compute.deadline import NO_DEADLINE, OutOfTime
 from prnopt.milp.highs import model_text
 from prnopt.milp.lazy import relaxations
 from prnopt.milp.model import Model, outcome_of, solve_below, supervised
@@ -40,7 +40,7 @@ def odd_cycle():
 @given(seed=seeds)
 def test_every_back_end_finds_the_optimum_of_brute_force(backend, seed):
     model, factors, optimum = random_model(seed)
-    values, bound = backend(model, ALONE)
+    values, bound = backend(model, NO_DEADLINE)
     if optimum == math.inf:
         assert values is None
     else:
@@ -51,20 +51,20 @@ def test_every_back_end_finds_the_optimum_of_brute_force(backend, seed):
 @given(seed=seeds)
 def test_a_search_below_a_limit_proves_no_more_than_is_true(backend, seed):
     model, _, optimum = random_model(seed)
-    values, bound = solve_below(model, 5, backend, ALONE)
+    values, bound = solve_below(model, 5, backend, NO_DEADLINE)
     assert bound <= min(optimum, 5) and (values is not None) == (optimum < 5)
     assert model.rows.total == 5
 
 
 @pytest.mark.parametrize("hint", [np.ones(5, np.int64), np.zeros(5, np.int64)])
 def test_a_poor_or_false_hint_changes_nothing(backend, hint):
-    values, bound = backend(odd_cycle(), ALONE, hint)
+    values, bound = backend(odd_cycle(), NO_DEADLINE, hint)
     assert values.sum() == bound == 3
 
 
 def test_a_back_end_with_no_time_claims_nothing_false(backend):
     with suppress(OutOfTime):
-        assert backend(odd_cycle(), ALONE.within(0)).bound <= 3
+        assert backend(odd_cycle(), NO_DEADLINE.within(0)).bound <= 3
 
 
 def test_lazy_rows_lead_to_the_whole_models_optimum(backend):
@@ -72,10 +72,10 @@ def test_lazy_rows_lead_to_the_whole_models_optimum(backend):
     model.require(whole.rows.take(np.array([0])), 1)
 
     def first_broken(values):
-        broken = np.array([row for row in range(5) if not values[whole.rows.of(row)].any()][:1], np.int64)
+        broken = np.array([row for row in range(5) if not values[whole.rows.row(row)].any()][:1], np.int64)
         return whole.rows.take(broken), np.ones(len(broken), np.int64)
 
-    outcomes = list(relaxations(model, first_broken, backend, ALONE))
+    outcomes = list(relaxations(model, first_broken, backend, NO_DEADLINE))
     bounds = [outcome.bound for outcome in outcomes]
     assert (
         bounds == sorted(bounds) and (bounds[0], bounds[-1]) == (1, 3) and whole.accepts(outcomes[-1].values)
@@ -96,10 +96,10 @@ def test_a_solution_that_breaks_the_model_is_dropped(values):
 
 def test_a_solver_is_told_to_stop_at_the_deadline_and_its_errors_come_through():
     stop = Event()
-    supervised(stop.wait, stop.set, ALONE.within(0.01))
+    supervised(stop.wait, stop.set, NO_DEADLINE.within(0.01))
     assert stop.is_set()
     with pytest.raises(ZeroDivisionError):
-        supervised(lambda: 1 / 0, stop.set, ALONE)
+        supervised(lambda: 1 / 0, stop.set, NO_DEADLINE)
 
 
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from prnopt.geometry.partition import random_points
+from prnopt.geometry.planar.triangles import random_points
 
 
 def greedy_prns(scene, rng, most=30):
     """In the scene's coordinates: of some random places, each time one that sees an unserved point."""
-    places = scene.rounded(random_points(rng.choice(scene.mount_cells, 200), rng))
-    prns = scene.existing
+    places = scene.rounded(random_points(rng.choice(scene.mount_cells.triangles, 200), rng))
+    prns = np.empty((0, 2))
     for _ in range(most):
         unserved = scene.unserved(prns, arc_depth=0.05)
         if not len(unserved.areas):

@@ -7,7 +7,7 @@ import shapely
 from hypothesis import strategies as st
 
 from prnopt import Layout, Problem, Requirement
-from prnopt.geometry.scene import Scene
+from prnopt.service.scene import Scene
 
 SIDE = 8  # Random floors are drawn on a lattice of this many metres each way.
 NOISES = (0.0, 0.0, 0.0, 1e-13, 1e-11, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5)

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from prnopt.compute.lists import Lists
+from prnopt.compute.sparse_rows import SparseRows
 
 
 def dense(lists, width):
     matrix = np.zeros((lists.total, width), bool)
     for row in range(lists.total):
-        matrix[row, lists.of(row)] = True
+        matrix[row, lists.row(row)] = True
     return matrix
 
 
 def sparse(matrix):
     matrix = np.asarray(matrix, bool)
-    return Lists.of_sizes(matrix.sum(axis=1), np.nonzero(matrix)[1].astype(np.int32))
+    return SparseRows.from_sizes(matrix.sum(axis=1), np.nonzero(matrix)[1].astype(np.int32))

@@ -48,8 +48,10 @@ def test_each_rejected_hall_deployment_has_a_proved_counterexample(shared, check
     assert proved_unserved(problem, prns, point)
     assert verify(problem, prns).unserved.region.contains(shapely.Point(point))
     slack, need = checker.SLACK * problem.layout.diagonal, problem.requirement
-    roomy = problem.layout.floor.buffer(slack, join_style="mitre", mitre_limit=2)
-    seen = [prn for prn in prns if len(checker.in_sight(roomy, prn, np.array([point]), need.range + slack))]
+    offset_floor = problem.layout.floor.buffer(slack, join_style="mitre", mitre_limit=2)
+    seen = [
+        prn for prn in prns if len(checker.in_sight(offset_floor, prn, np.array([point]), need.range + slack))
+    ]
     assert not holds_group(seen, need.los, need.msd - slack, 0)
 
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from prnopt import InputError
-from prnopt.geometry.partition import triangulate
+from prnopt.geometry.planar.triangles import triangulate
 from prnopt.views import cells, plot_graph, plot_partition
 
 

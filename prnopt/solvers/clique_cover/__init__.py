@@ -14,43 +14,42 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from prnopt.compute.effort import Effort, OutOfTime
-from prnopt.geometry.arrangement import areas_near, index_cells
-from prnopt.geometry.coverage import SERVED, survey
-from prnopt.geometry.scene import Scene
-from prnopt.geometry.separation import best_groups
-from prnopt.geometry.stars import Stars, points_within
+from prnopt.compute.deadline import Deadline, OutOfTime
+from prnopt.geometry.arrangement.walk import CellIndex
+from prnopt.geometry.visibility.los_areas import LosAreas, points_within
 from prnopt.milp.cpsat import solve_with_cpsat
 from prnopt.milp.highs import model_text
 from prnopt.milp.model import Backend
 from prnopt.milp.pulp_solvers import DEFAULT, installed_name, solve_with_pulp
 from prnopt.model import InputError, ModelOutcome, Problem
+from prnopt.service.coverage import SERVED, Query, classify
+from prnopt.service.groups import have_groups
+from prnopt.service.scene import Scene
+from prnopt.solvers.bound_schedule import BoundSchedule, quick_bounds, record_bounds
 from prnopt.solvers.clique_cover.all_layers import all_layers
 from prnopt.solvers.clique_cover.bare_graph import bare_cover
+from prnopt.solvers.clique_cover.formulation import ModelContext, ModelUpdate
 from prnopt.solvers.clique_cover.one_layer import one_layer
-from prnopt.solvers.clique_cover.setting import Setting, Standing
 from prnopt.solvers.mcc import Mcc
-from prnopt.solvers.proving import Prover, quick_bounds, take
-from prnopt.solvers.run import Run
+from prnopt.solvers.run import Run, Stream
 from prnopt.writing import check_writable, write_atomic
 
 
-def _served_whole(scene: Scene, stars: Stars, prns: np.ndarray) -> np.ndarray:
-    return np.asarray(best_groups(scene.rule, prns, *points_within(stars, prns))[0] == scene.los)
+def _served_whole(scene: Scene, los_areas: LosAreas, prns: np.ndarray) -> np.ndarray:
+    return have_groups(scene.group_rule, prns, points_within(los_areas, prns))
 
 
-def _rows(scene: Scene, stars: Stars, prns: np.ndarray, effort: Effort) -> Stars:
+def _rows(scene: Scene, los_areas: LosAreas, prns: np.ndarray, deadline: Deadline) -> LosAreas:
     """The partition's cells. Those that repair left served by several groups are cut to fit the heuristic."""
-    whole = _served_whole(scene, stars, prns)
+    whole = _served_whole(scene, los_areas, prns)
     if whole.all():
-        return stars
-    shared, seers = stars.corners[~whole], scene.sight.of_points(prns)
-    pieces = survey(
-        seers, scene.rule, shared, areas_near(seers, index_cells(shared)), SERVED, 0.01, effort
-    ).triangles
+        return los_areas
+    in_view = scene.sight.of_points(prns)
+    cells = CellIndex(los_areas.corners[~whole]).near(in_view)
+    pieces = classify(in_view, cells, Query(scene.rule, SERVED, arc_depth=0.01), deadline).triangles
     # Pieces end exactly on a shadow or a circle, where rounding could go either way.
-    finer = scene.sight.of_cells(pieces + 1e-7 * (pieces.mean(axis=1, keepdims=True) - pieces), effort)
-    return stars.take(np.flatnonzero(whole)).joined(
+    finer = scene.sight.of_cells(pieces + 1e-7 * (pieces.mean(axis=1, keepdims=True) - pieces), deadline)
+    return los_areas.take(np.flatnonzero(whole)).joined(
         finer.take(np.flatnonzero(_served_whole(scene, finer, prns)))
     )
 
@@ -75,60 +74,60 @@ class _CliqueCover:
         raise NotImplementedError
 
     def solve(self, problem: Problem, run: Run) -> None:
-        effort = run.deadline
-        layers = Mcc(self.cell_size).deploy(run, effort)
-        if run.best is None or not run.best.valid or run.scene.service.is_empty:
+        deadline = run.time_limit  # The model is solved even after the count has met the lower bound.
+        layers = Mcc(self.cell_size).deploy(run, deadline)
+        if not run.incumbent.best.valid or run.scene.service.is_empty:
             return
-        quick_bounds(run, effort.share(0.1))
-        heuristic, existing = run.best.points, len(run.scene.existing)
-        setting = Setting(run.scene, self._backend(run), self.reductions, self.warm_start, run.random(7))
+        quick_bounds(run, deadline.share(0.1))
+        heuristic, existing = run.incumbent.best.points, len(run.scene.existing)
+        context = ModelContext(
+            run.scene, self._backend(run), self.reductions, self.warm_start, run.random(Stream.MODEL)
+        )
         outcome = ModelOutcome("feasible", len(heuristic) + existing, existing, "the heuristic's sites")
         run.notes.model = outcome
-        with run.phase("model"), suppress(OutOfTime):
-            share = effort.share(0.6 if self.formulation == "graph" else 0.93)
-            stars = _rows(
-                run.scene, layers.partition.stars, np.concatenate([run.scene.existing, heuristic]), share
+        with run.log.phase("model"), suppress(OutOfTime):
+            share = deadline.share(0.6 if self.formulation == "graph" else 0.93)
+            los_areas = _rows(
+                run.scene, layers.partition.los_areas, run.scene.with_existing(heuristic), share
             )
-            for standing in (one_layer if run.scene.los == 1 else all_layers)(
-                setting, stars, heuristic, share
+            for update in (one_layer if run.scene.los == 1 else all_layers)(
+                context, los_areas, heuristic, share
             ):
-                outcome = run.notes.model = _updated(replace(outcome, cells=stars.total), standing, run)
+                outcome = run.notes.model = _updated(replace(outcome, cells=los_areas.total), update, run)
         if self.write_model is not None:
-            if setting.model is None:
+            if context.model is None:
                 run.notes.remarks.append("the time ran out before there was a model to write")
             else:
                 write_atomic(
-                    self.write_model, model_text(setting.model, Path(self.write_model).suffix.lower())
+                    self.write_model, model_text(context.model, Path(self.write_model).suffix.lower())
                 )
         if self.formulation == "graph":
-            with run.phase("bare graph"):
+            with run.log.phase("bare graph"):
                 nodes = layers.nodes[0]
                 graph = layers.graphs[0].take(np.flatnonzero(nodes)).restricted(nodes)
                 known = graph.total if run.notes.repair_added else outcome.objective - existing
-                bound, cliques = bare_cover(graph, known, setting.backend, effort.share(0.85))
+                bound, cliques = bare_cover(graph, known, context.backend, deadline.share(0.85))
                 run.notes.model = replace(
                     outcome, graph_bound=bound + existing, graph_cliques=cliques + existing
                 )
-        take(run, Prover(run).lp(run.effort.within(max(1.5, 0.2 * run.seconds))))
+        record_bounds(run, BoundSchedule(run).lp(run.deadline.within(max(1.5, 0.2 * run.log.seconds))))
 
 
-def _updated(outcome: ModelOutcome, standing: Standing, run: Run) -> ModelOutcome:
+def _updated(outcome: ModelOutcome, update: ModelUpdate, run: Run) -> ModelOutcome:
     objective, existing = outcome.objective, len(run.scene.existing)
     if (
-        standing.points is not None
-        and len(standing.points) + existing < objective
-        and run.consider(standing.points)
+        update.points is not None
+        and len(update.points) + existing < objective
+        and run.incumbent.consider(update.points)
     ):
-        objective = len(standing.points) + existing
-    bound = max(outcome.bound, int(min(standing.bound + existing, objective)))
+        objective = len(update.points) + existing
+    bound = max(outcome.bound, int(min(update.bound + existing, objective)))
     listed = (
-        ()
-        if standing.site_points is None
-        else tuple(map(tuple, run.scene.world(standing.site_points).tolist()))
+        () if update.site_points is None else tuple(map(tuple, run.scene.world(update.site_points).tolist()))
     )
     status = "optimal" if bound == objective else "feasible"
     return replace(
-        outcome, status=status, objective=objective, bound=bound, sites=standing.sites, site_points=listed
+        outcome, status=status, objective=objective, bound=bound, sites=update.sites, site_points=listed
     )
 
 

@@ -1,4 +1,9 @@
-"""Method `mcc`: the paper's greedy maximal clique clustering, layer by layer."""
+"""Method `mcc`: the greedy maximal clique clustering of Abedi, Dowhuszko and Wichman (arXiv:2312.04368).
+
+The floor is cut into `cells`, and cells whose LoS areas overlap are joined in the LoS `graphs`. `clustering`
+takes maximal cliques out of a graph, once for each layer of PRNs, and `placement` puts one PRN in each
+clique's area. Whatever those steps leave unserved is then repaired by adding PRNs greedily.
+"""
 
 from __future__ import annotations
 
@@ -9,19 +14,20 @@ from typing import ClassVar, Literal
 import numpy as np
 import shapely
 
-from prnopt.compute.effort import Effort
-from prnopt.compute.lists import Lists
-from prnopt.geometry.grid import project
-from prnopt.geometry.separation import best_groups
-from prnopt.geometry.stars import points_within
+from prnopt.compute.deadline import Deadline
+from prnopt.compute.sparse_rows import SparseRows
+from prnopt.geometry.planar.grid import project
+from prnopt.geometry.visibility.los_areas import points_within
 from prnopt.model import Problem
+from prnopt.service.groups import have_groups
+from prnopt.solvers.incumbent import Role
 from prnopt.solvers.mcc.cells import Partition, partition_of
 from prnopt.solvers.mcc.clustering import Clique, Clustering, Order, clique_mapping
 from prnopt.solvers.mcc.graphs import eliminate_edges, primary_graph
-from prnopt.solvers.mcc.placement import centre, far_apart, spots
-from prnopt.solvers.run import Role, Run
-from prnopt.solvers.search.completion import complete
-from prnopt.solvers.search.window import trimmed
+from prnopt.solvers.mcc.placement import centre, far_apart, position_options
+from prnopt.solvers.run import Run, Stream
+from prnopt.solvers.search.construction import complete
+from prnopt.solvers.search.local_search import thinned_out
 
 
 @dataclass
@@ -29,7 +35,7 @@ class Layers:
     """What the paper's steps have made so far. Entry k of a list belongs to layer k + 1."""
 
     partition: Partition
-    graphs: list[Lists] = field(default_factory=list)
+    graphs: list[SparseRows] = field(default_factory=list)
     nodes: list[np.ndarray] = field(default_factory=list)
     cliques: list[list[Clique]] = field(default_factory=list)
     prns: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
@@ -50,58 +56,63 @@ class Mcc:
     los_areas: Literal["whole", "vertices"] = "whole"
 
     def solve(self, problem: Problem, run: Run) -> None:
-        self.deploy(run, run.effort)
+        self.deploy(run, run.deadline)
 
-    def deploy(self, run: Run, effort: Effort) -> Layers:
+    def deploy(self, run: Run, deadline: Deadline) -> Layers:
         """Run the paper's steps and repair, and hand the deployment to the run."""
-        layers = self.layers(run, effort)
+        layers = self.layers(run, deadline)
         roles = [Role(k, clique.area) for k, cliques in enumerate(layers.cliques, 1) for clique in cliques]
         prns = run.scene.rounded(layers.prns)
         versions = [prns]
         if self.repair:
-            with run.phase("repair"):
+            with run.log.phase("repair"):
                 prns = complete(run, prns)
-                needed = ~_in_waived_parts(run, prns)
+                needed = ~_in_parts_left_out(run, prns)
                 prns, roles = prns[needed], list(compress(roles, needed))
-                versions = [prns, trimmed(run.scene, prns, len(roles), effort.share(0.3), run.random(3))]
+                versions = [
+                    prns,
+                    thinned_out(run.scene, prns, len(roles), deadline.share(0.3), run.random(Stream.REPAIR)),
+                ]
         for prns in versions:
-            if run.consider(prns, roles + [Role(0)] * (len(prns) - len(roles))):
-                run.notes.heuristic_count = int(run.count) + len(run.scene.existing)
-        assert run.best is not None
-        run.notes.repair_added, run.notes.cell_size = len(run.best.points) - len(roles), layers.partition.size
+            if run.incumbent.consider(prns, roles + [Role(0)] * (len(prns) - len(roles))):
+                run.notes.heuristic_count = int(run.incumbent.count) + len(run.scene.existing)
+        run.notes.repair_added, run.notes.cell_size = (
+            len(run.incumbent.best.points) - len(roles),
+            layers.partition.size,
+        )
         return layers
 
-    def layers(self, run: Run, effort: Effort) -> Layers:
+    def layers(self, run: Run, deadline: Deadline) -> Layers:
         corners_only = self.los_areas == "vertices"
-        clustering = Clustering(run.scene, self.order, effort, run.random(2))
-        with run.phase("LoS graph"):
-            layers = Layers(partition_of(run.scene, self.cell_size, effort, corners_only))
-            layers.graphs.append(primary_graph(layers.partition, effort, corners_only))
+        clustering = Clustering(run.scene, self.order, deadline, run.random(Stream.CLUSTERING))
+        with run.log.phase("LoS graph"):
+            layers = Layers(partition_of(run.scene, self.cell_size, deadline, corners_only))
+            layers.graphs.append(primary_graph(layers.partition, deadline, corners_only))
         for step in (self._first_layer, self._second_layer, self._third_layer)[: run.scene.los]:
-            with run.phase(f"layer {len(layers.cliques) + 1}"):
+            with run.log.phase(f"layer {len(layers.cliques) + 1}"):
                 step(layers, clustering)
         return layers
 
     def _first_layer(self, layers: Layers, clustering: Clustering) -> None:
         scene, partition = clustering.scene, layers.partition
-        seen = points_within(partition.stars, scene.existing)
-        layers.nodes.append(best_groups(scene.rule, scene.existing, *seen)[0] < scene.los)
+        seen = points_within(partition.los_areas, scene.existing)
+        layers.nodes.append(~have_groups(scene.group_rule, scene.existing, seen))
         layers.cliques.append(clustering.primary(layers.graphs[0], _of(partition.areas, layers.nodes[0])))
         layers.prns = project(scene.mounts, np.array([centre(clique.area) for clique in layers.cliques[0]]))
 
     def _second_layer(self, layers: Layers, clustering: Clustering) -> None:
         scene, partition, primary = clustering.scene, layers.partition, layers.cliques[0]
-        spaced, crowded = clustering.spaced_areas(primary, _of(partition.areas, layers.nodes[0]))
+        spaced, restricted = clustering.spaced_areas(primary, _of(partition.areas, layers.nodes[0]))
         layers.nodes.append(layers.nodes[0])
         layers.graphs.append(
             eliminate_edges(
-                layers.graphs[0], crowded if self.edge_elimination else [], spaced, clustering.effort
+                layers.graphs[0], restricted if self.edge_elimination else [], spaced, clustering.deadline
             )
         )
         secondary = clustering.secondary(layers.graphs[1], spaced)
         layers.cliques.append(secondary)
         options = [
-            spots(scene, clique.area)[: 1 if self.placement == "centre" else None]
+            position_options(scene, clique.area)[: 1 if self.placement == "centre" else None]
             for clique in primary + secondary
         ]
         mapping = clique_mapping(primary, secondary, len(partition.cells))
@@ -109,13 +120,13 @@ class Mcc:
 
     def _third_layer(self, layers: Layers, clustering: Clustering) -> None:
         scene, partition = clustering.scene, layers.partition
-        prns = np.concatenate([scene.existing, layers.prns])
+        prns = scene.with_existing(layers.prns)
         if self.los_areas == "whole":
-            seen = points_within(partition.stars, prns, clustering.effort)
+            seen = points_within(partition.los_areas, prns, clustering.deadline)
         else:
             cells, inside = shapely.STRtree(shapely.points(prns)).query(partition.areas, "intersects")
-            seen = Lists.of_pairs(cells, inside, len(partition.cells))
-        lacking = best_groups(scene.rule, prns, *seen)[0] < 3
+            seen = SparseRows.from_pairs(cells, inside, len(partition.cells))
+        lacking = ~have_groups(scene.group_rule, prns, seen)
         layers.nodes.append(layers.nodes[1] & (lacking | (not self.node_removal)))
         layers.graphs.append(layers.graphs[1])
         trinary = clustering.trinary(layers.graphs[2], layers.nodes[2], partition.areas, prns, seen)
@@ -128,9 +139,9 @@ def _of(areas: np.ndarray, nodes: np.ndarray) -> np.ndarray:
     return np.where(nodes, areas, None)  # type: ignore[call-overload]
 
 
-def _in_waived_parts(run: Run, prns: np.ndarray) -> np.ndarray:
+def _in_parts_left_out(run: Run, prns: np.ndarray) -> np.ndarray:
     """The first layer puts a PRN even in a closet that holds no twin, where it is of no use."""
-    waived = (
+    left_out = (
         [part.on_floor(prns) for part in run.scene.parts if part.service.is_empty] if run.notes.causes else []
     )
-    return np.any([np.zeros(len(prns), bool), *waived], axis=0)
+    return np.any([np.zeros(len(prns), bool), *left_out], axis=0)

@@ -9,13 +9,13 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from prnopt.compute.effort import Effort
-from prnopt.geometry.partition import bisect, hyper_triangulation
-from prnopt.geometry.polygons import polygons_from, rings_of
-from prnopt.geometry.scene import Scene
-from prnopt.geometry.stars import Stars
+from prnopt.compute.deadline import Deadline
+from prnopt.geometry.planar.triangles import bisect, hyper_triangulation
+from prnopt.geometry.visibility.los_areas import LosAreas
+from prnopt.geometry.visibility.polygons import polygons_from, rings_of
 from prnopt.model import tolerance
 from prnopt.model.regions import simple_parts
+from prnopt.service.scene import Scene
 
 _SPLITS = 4  # How often a cell that no place sees whole is halved before it is left to repair.
 
@@ -25,7 +25,7 @@ class Partition(NamedTuple):
 
     size: float
     cells: np.ndarray
-    stars: Stars
+    los_areas: LosAreas
     areas: np.ndarray
 
 
@@ -58,22 +58,24 @@ def usable(scene: Scene, area: Geometry) -> Geometry | None:
     return gather[kinds.pop()](parts) if len(kinds) == 1 else shapely.geometrycollections(parts)
 
 
-def _mountable_areas(scene: Scene, areas: np.ndarray, effort: Effort) -> np.ndarray:
+def _mountable_areas(scene: Scene, areas: np.ndarray, deadline: Deadline) -> np.ndarray:
     """Where PRNs may go anywhere, the areas overstep the floor by the slack alone, and need no clipping."""
     out = np.empty(len(areas), object)
     for index, area in enumerate(areas):
-        effort.check()
+        deadline.check()
         out[index] = usable(scene, area if scene.mounts_anywhere else area.intersection(scene.mountable))
     return out
 
 
-def _from_corners(scene: Scene, cells: np.ndarray, effort: Effort) -> np.ndarray:
+def _from_corners(scene: Scene, cells: np.ndarray, deadline: Deadline) -> np.ndarray:
     """The paper's rule: the points that see a cell's three corners. With holes, they may miss its inside."""
-    areas = polygons_from(rings_of(scene.sight.of_points(cells.reshape(-1, 2), effort), effort=effort))
+    areas = polygons_from(rings_of(scene.sight.of_points(cells.reshape(-1, 2), deadline), deadline=deadline))
     return np.asarray(shapely.intersection_all(areas.reshape(-1, 3), axis=1))
 
 
-def partition_of(scene: Scene, size: float | None, effort: Effort, corners_only: bool = False) -> Partition:
+def partition_of(
+    scene: Scene, size: float | None, deadline: Deadline, corners_only: bool = False
+) -> Partition:
     """HT(size), cut finer where no mountable place sees a cell whole."""
     size = default_cell_size(scene) if size is None else size
     # The middle of a larger cell may be out of range of its corners.
@@ -81,14 +83,14 @@ def partition_of(scene: Scene, size: float | None, effort: Effort, corners_only:
     kept_cells, kept_areas = [], []
     for splits_left in range(_SPLITS, -1, -1):
         if corners_only:
-            whole = _from_corners(scene, cells, effort)
+            whole = _from_corners(scene, cells, deadline)
         else:
-            whole = polygons_from(rings_of(scene.sight.of_cells(cells, effort), effort=effort))
-        areas = _mountable_areas(scene, whole, effort)
+            whole = polygons_from(rings_of(scene.sight.of_cells(cells, deadline), deadline=deadline))
+        areas = _mountable_areas(scene, whole, deadline)
         unseen = shapely.is_missing(areas) & (splits_left > 0)
         kept_cells.append(cells[~unseen])
         kept_areas.append(areas[~unseen])
         if not len(cells := bisect(cells[unseen])):
             break
     cells = np.concatenate(kept_cells)
-    return Partition(size, cells, scene.sight.of_cells(cells, effort), np.concatenate(kept_areas))
+    return Partition(size, cells, scene.sight.of_cells(cells, deadline), np.concatenate(kept_areas))

@@ -12,10 +12,10 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from prnopt.compute.effort import Effort
-from prnopt.compute.lists import Lists
-from prnopt.geometry.scene import Scene
-from prnopt.geometry.well_spaced import forbidden_region, well_spaced_area
+from prnopt.compute.deadline import Deadline
+from prnopt.compute.sparse_rows import SparseRows
+from prnopt.service.scene import Scene
+from prnopt.service.well_spaced import forbidden_region, well_spaced_area
 from prnopt.solvers.mcc.cells import usable
 
 Order = Literal["ascending", "descending", "random"]
@@ -33,10 +33,10 @@ class Clique(NamedTuple):
 class Clustering:
     scene: Scene
     order: Order
-    effort: Effort
+    deadline: Deadline
     rng: np.random.Generator
 
-    def primary(self, graph: Lists, areas: np.ndarray) -> list[Clique]:
+    def primary(self, graph: SparseRows, areas: np.ndarray) -> list[Clique]:
         """Algorithm 1: cliques whose LoS areas share a point."""
         shapely.prepare(areas)
         return self._cluster(
@@ -45,30 +45,30 @@ class Clustering:
 
     def spaced_areas(self, primary: list[Clique], areas: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
         """Each node's LoS area less its primary clique's forbidden region, and the cliques that have one."""
-        spaced, crowded = areas.copy(), []
+        spaced, restricted = areas.copy(), []
         for clique in primary:
-            self.effort.check()
+            self.deadline.check()
             forbidden = forbidden_region(clique.area, self.scene.problem.requirement.msd)
             if not forbidden.is_empty:
                 rest = shapely.difference(areas[clique.nodes], forbidden)
                 spaced[clique.nodes] = [usable(self.scene, area) for area in rest]
-                crowded.append(clique.nodes)
+                restricted.append(clique.nodes)
         shapely.prepare(spaced)
-        return spaced, crowded
+        return spaced, restricted
 
-    def secondary(self, graph: Lists, spaced: np.ndarray) -> list[Clique]:
+    def secondary(self, graph: SparseRows, spaced: np.ndarray) -> list[Clique]:
         """Algorithm 3. A clique's well-spaced area is what its nodes' spaced areas share."""
         return self.primary(graph, spaced)
 
     def trinary(
-        self, graph: Lists, nodes: np.ndarray, areas: np.ndarray, prns: np.ndarray, seen: Lists
+        self, graph: SparseRows, nodes: np.ndarray, areas: np.ndarray, prns: np.ndarray, seen: SparseRows
     ) -> list[Clique]:
         """Algorithm 4: cliques for which one PRN makes a triplet with a twin that each node has `seen`."""
         scene, need = self.scene, self.scene.problem.requirement
 
         @cache
         def well_spaced(first: int, second: int) -> Geometry | None:
-            if np.linalg.norm(prns[first] - prns[second]) < scene.rule.msd:
+            if np.linalg.norm(prns[first] - prns[second]) < scene.group_rule.msd:
                 return None
             area = well_spaced_area(prns[first], prns[second], need.msd, np.radians(need.msa), scene.diagonal)
             shapely.prepare(area)
@@ -77,7 +77,7 @@ class Clustering:
         def narrowed(area: Geometry | None, node: int) -> Geometry | None:
             if (area := self._common(area, areas[node])) is None:
                 return None
-            for twin in combinations(seen.of(node).tolist(), 2):
+            for twin in combinations(seen.row(node).tolist(), 2):
                 if (smaller := self._common(area, well_spaced(*twin))) is not None:
                     return smaller
             return None
@@ -96,31 +96,31 @@ class Clustering:
             return self.rng.permutation(nodes)
         return nodes[np.argsort(degrees[nodes] * (1 if self.order == "ascending" else -1), kind="stable")]
 
-    def _cluster(self, graph: Lists, nodes: np.ndarray, narrowed: Narrowing) -> list[Clique]:
+    def _cluster(self, graph: SparseRows, nodes: np.ndarray, narrowed: Narrowing) -> list[Clique]:
         """Take one maximal clique after another out of the graph on the marked `nodes`.
 
         `narrowed` gives a clique's area with one more node, or None if it would be empty. A node that has
         no area even alone is dropped, where the paper's loop would never end.
         """
         left, cliques = nodes.copy(), []
-        degrees = np.bincount(graph.owners[left[graph.items]], minlength=graph.total)
+        degrees = np.bincount(graph.row_ids[left[graph.items]], minlength=graph.total)
         links = np.zeros(graph.total, np.int64)  # How many of the clique's nodes each node is joined to.
         while left.any():
             first = self._sorted(np.flatnonzero(left), degrees)[0]
-            neighbours = np.sort(graph.of(first))
+            neighbours = np.sort(graph.row(first))
             members: list[int] = []
             area = None
             for node in [first, *self._sorted(neighbours[left[neighbours]], degrees).tolist()]:
-                self.effort.check()
+                self.deadline.check()
                 if links[node] == len(members) and (smaller := narrowed(area, node)) is not None:
                     members.append(node)
-                    links[graph.of(node)] += 1
+                    links[graph.row(node)] += 1
                     area = smaller
                 elif not members:
                     break
             for node in members or [first]:
-                left[node], links[graph.of(node)] = False, 0
-                degrees[graph.of(node)] -= 1
+                left[node], links[graph.row(node)] = False, 0
+                degrees[graph.row(node)] -= 1
             if area is not None:
                 cliques.append(Clique(np.array(members), area))
         return cliques

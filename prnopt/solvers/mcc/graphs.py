@@ -7,20 +7,20 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from prnopt.compute.effort import Effort
-from prnopt.compute.lists import Lists
-from prnopt.geometry.polygons import overlapping, rings_of
+from prnopt.compute.deadline import Deadline
+from prnopt.compute.sparse_rows import SparseRows
+from prnopt.geometry.visibility.polygons import overlapping, rings_of
 from prnopt.model import InputError, limits
 from prnopt.solvers.mcc.cells import Partition
 
 
-def primary_graph(partition: Partition, effort: Effort, corners_only: bool = False) -> Lists:
+def primary_graph(partition: Partition, deadline: Deadline, corners_only: bool = False) -> SparseRows:
     """Cells are neighbours if their LoS areas overlap. Circles are drawn from outside, to miss no edge."""
-    total, rings = len(partition.cells), rings_of(partition.stars, outer=True, effort=effort)
-    tree = shapely.STRtree(partition.areas) if corners_only else partition.stars.index_boxes()
+    total, rings = len(partition.cells), rings_of(partition.los_areas, outer=True, deadline=deadline)
+    tree = shapely.STRtree(partition.areas) if corners_only else partition.los_areas.index_boxes()
     edges, compared = [np.empty((0, 2), np.int32)], 0
     for first in range(0, total, 256):
-        effort.check()
+        deadline.check()
         pairs = tree.query(tree.geometries[first : first + 256], "intersects" if corners_only else None).T
         pairs = (pairs + np.array([first, 0])).astype(np.int32)
         pairs = pairs[pairs[:, 0] < pairs[:, 1]]
@@ -30,26 +30,28 @@ def primary_graph(partition: Partition, effort: Effort, corners_only: bool = Fal
                 f"the LoS graph of {total:,} cells has over {limits.MAX_GRAPH_PAIRS:,} pairs to compare, "
                 "the limit. Raise --cell-size, or use --method auto."
             )
-        edges.append(pairs if corners_only else pairs[overlapping(rings, pairs, effort)])
+        edges.append(pairs if corners_only else pairs[overlapping(rings, pairs, deadline)])
     one, other = np.concatenate(edges).T
-    return Lists.of_pairs(np.concatenate([one, other]), np.concatenate([other, one]), total)
+    return SparseRows.from_pairs(np.concatenate([one, other]), np.concatenate([other, one]), total)
 
 
-def eliminate_edges(graph: Lists, cliques: Sequence[np.ndarray], spaced: np.ndarray, effort: Effort) -> Lists:
+def eliminate_edges(
+    graph: SparseRows, cliques: Sequence[np.ndarray], spaced: np.ndarray, deadline: Deadline
+) -> SparseRows:
     """Algorithm 2: within each of the cliques, part the nodes whose `spaced` areas do not meet.
 
     A node's spaced area is its LoS area less its clique's forbidden region.
     """
     keep, slot = np.ones(len(graph.items), bool), np.full(graph.total, -1)
     for nodes in cliques:
-        effort.check()
+        deadline.check()
         meet = _which_meet(spaced[nodes])
         slot[nodes] = np.arange(len(nodes))
         for node in nodes[~meet.all(axis=1)]:
-            others = slot[graph.of(node)]
+            others = slot[graph.row(node)]
             keep[graph.start[node] : graph.start[node + 1]] = (others < 0) | meet[slot[node], others]
         slot[nodes] = -1
-    return Lists(np.concatenate([[0], np.cumsum(keep)])[graph.start], graph.items[keep])
+    return SparseRows(np.concatenate([[0], np.cumsum(keep)])[graph.start], graph.items[keep])
 
 
 def _which_meet(areas: np.ndarray) -> np.ndarray:

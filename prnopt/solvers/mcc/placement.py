@@ -8,13 +8,13 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from prnopt.geometry.grid import project
-from prnopt.geometry.scene import Scene
+from prnopt.geometry.planar.grid import project
 from prnopt.model.regions import simple_parts
+from prnopt.service.scene import Scene
 
-_MOST_CORNERS = 32
+_MOST_CORNERS = 32  # Of an area, to choose among.
 _INSET = 1e-3  # Share of the way from an area's corner to its centre.
-_SWEEPS = 20
+_SWEEPS = 20  # At most. It mostly ends after two or three.
 
 
 def centre(area: Geometry) -> np.ndarray:
@@ -31,7 +31,7 @@ def centre(area: Geometry) -> np.ndarray:
     return np.array((point if largest.contains(point) else largest.point_on_surface()).coords[0])
 
 
-def spots(scene: Scene, area: Geometry) -> np.ndarray:
+def position_options(scene: Scene, area: Geometry) -> np.ndarray:
     """The area's centre, and then points just inside its outermost corners."""
     middle, corners = centre(area), shapely.get_coordinates(area.convex_hull)
     corners = corners[:: len(corners) // _MOST_CORNERS + 1]
@@ -59,8 +59,8 @@ def far_apart(
         for prn, shared in enumerate(partners):
             if shared:
                 gaps = np.linalg.norm(options[prn][:, None] - placed[list(shared)], axis=2)
-                spoilt = (gaps < msd) @ np.array(list(shared.values())) * jointly
-                placed[prn] = options[prn][np.lexsort([-gaps.min(axis=1), spoilt])[0]]
+                without_twin = (gaps < msd) @ np.array(list(shared.values())) * jointly
+                placed[prn] = options[prn][np.lexsort([-gaps.min(axis=1), without_twin])[0]]
         if (placed == before).all():
             break
     return placed

@@ -1,4 +1,11 @@
-"""Method `search`: anytime local search over all layers at once, with PRNs free to move."""
+"""Method `search`: a local search in which all PRNs move freely, and which can be stopped at any time.
+
+- `construction` builds a first deployment greedily.
+- `parallel_search` runs several `local_search`es that try to do with fewer PRNs. `area_search` and `budget`
+  are for requirements that let floor stay unserved.
+- Each local search has a `state`, whose compiled `moves` are `single_moves` and `group_moves`. Those keep the
+  `witness_coverage` up to date, and score their trials on the `nearby_witnesses`.
+"""
 
 from __future__ import annotations
 
@@ -6,17 +13,17 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from prnopt.model import Problem
-from prnopt.solvers.proving import quick_bounds
+from prnopt.solvers.bound_schedule import quick_bounds
 from prnopt.solvers.run import Run
 from prnopt.solvers.search.budget import spend_budget
-from prnopt.solvers.search.completion import start
-from prnopt.solvers.search.lanes import Lanes
-from prnopt.solvers.search.tactics import Tactics
+from prnopt.solvers.search.construction import first_deployment
+from prnopt.solvers.search.parallel_search import ParallelSearch
+from prnopt.solvers.search.settings import MoveSettings
 
 
 @dataclass(frozen=True)
 class Search:
-    """With `iterations` and a seed, the result is the same every time. The other options switch its parts."""
+    """With `iterations` and a seed, the result is the same every time. docs/methods.md has the switches."""
 
     name: ClassVar[str] = "search"
 
@@ -28,23 +35,19 @@ class Search:
     windows: bool = True
     settle: bool = True
 
-    @property
-    def tactics(self) -> Tactics:
-        usual = Tactics()
-        return usual._replace(
-            pressure=usual.pressure * self.weighting,
-            teams=usual.teams * self.teams,
-            jump=usual.jump * self.jumps,
-            centring=usual.centring * self.centring,
-        )
-
     def solve(self, problem: Problem, run: Run) -> None:
-        run.notes.movable = self.settle
-        if run.budget is not None:
-            spend_budget(run, self.tactics, run.effort, self.iterations)
-            if run.best is None or run.best.unserved > 0:
+        usual = MoveSettings()
+        settings = usual._replace(
+            weight_increase=usual.weight_increase * self.weighting,
+            group_share=usual.group_share * self.teams,
+            centring_share=usual.centring_share * self.centring,
+        )
+        run.notes.recentre = self.settle
+        if run.incumbent.budget is not None:
+            spend_budget(run, settings, run.deadline, self.iterations)
+            if run.incumbent.best.unserved > 0:
                 return
-        start(run)
-        quick_bounds(run, run.effort.share(0.1))
-        with run.phase("search"):
-            Lanes(run, self.tactics, self.windows).run_all(run.effort, self.iterations)
+        first_deployment(run)
+        quick_bounds(run, run.deadline.share(0.1))
+        with run.log.phase("search"):
+            ParallelSearch(run, settings, self.windows).run_all(run.deadline, self.iterations)

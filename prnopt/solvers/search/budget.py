@@ -1,4 +1,8 @@
-"""Serving the most area with a budget of PRNs."""
+"""Serving the most area with a budget of PRNs.
+
+A greedy deployment for the whole floor is cut down to the budget. If the budget is at least half of its size,
+the ordinary search first tries to serve the whole floor within the budget. Then local search gains area.
+"""
 
 from __future__ import annotations
 
@@ -6,66 +10,66 @@ from functools import partial
 
 import numpy as np
 
-from prnopt.compute.batches import side_by_side
-from prnopt.compute.effort import Effort
-from prnopt.solvers.run import Run
-from prnopt.solvers.search.completion import complete
-from prnopt.solvers.search.lanes import Lanes
-from prnopt.solvers.search.most_area import AreaWindow
-from prnopt.solvers.search.tactics import Tactics
-from prnopt.solvers.search.window import Window
+from prnopt.compute.deadline import Deadline
+from prnopt.compute.parallel import run_concurrently
+from prnopt.solvers.incumbent import Deployment
+from prnopt.solvers.run import Run, Stream
+from prnopt.solvers.search.area_search import AreaSearch
+from prnopt.solvers.search.construction import complete
+from prnopt.solvers.search.local_search import LocalSearch
+from prnopt.solvers.search.parallel_search import ParallelSearch
+from prnopt.solvers.search.settings import MoveSettings
 
-_TURN = 4000
+_TURN = 4000  # Steps between looks at the incumbent.
+_NEARLY_WHOLE = 0.03  # Below this unserved share, a dense sample is too coarse to find what is left.
 
 
-def spend_budget(run: Run, tactics: Tactics, effort: Effort, steps: int | None) -> None:
-    """Try for the whole floor if the budget is near enough to it, and otherwise for as much as there is."""
-    budget = run.budget
+def spend_budget(run: Run, settings: MoveSettings, deadline: Deadline, steps: int | None) -> None:
+    budget = run.incumbent.budget
     assert budget is not None
-    with run.phase("first deployment"):
-        points = complete(run, np.empty((0, 2)), share=0.1)
-        if not run.consider(points):
-            run.consider(_cut_down(run, points, tactics))
+    with run.log.phase("first deployment"):
+        points = complete(run, run.start, share=0.1)
+        if not run.incumbent.consider(points):
+            run.incumbent.consider(_cut_down(run, points, settings))
     if budget < len(points) < 2 * budget:
-        whole = Run(run.scene, effort.share(0.4), run.seed)
-        whole.budget, whole.enough = None, budget
-        whole.consider(points)
-        with run.phase("search"):
-            Lanes(whole, tactics).run_all(whole.effort, steps and steps // 2)
-        assert whole.best is not None
-        run.consider(_cut_down(run, whole.best.points, tactics))
-    with run.phase("search"):
-        lanes = range(1 if steps else effort.workers)
-        side_by_side([partial(_gain_area, run, tactics, lane, steps) for lane in lanes], effort)
+        whole = Run(run.scene, deadline.share(0.4), run.seed)
+        whole.incumbent.budget, whole.good_enough = None, budget
+        whole.incumbent.consider(points)
+        with run.log.phase("search"):
+            ParallelSearch(whole, settings).run_all(whole.deadline, steps and steps // 2)
+        run.incumbent.consider(_cut_down(run, whole.incumbent.best.points, settings))
+    with run.log.phase("search"):
+        workers = range(1 if steps else deadline.workers)
+        run_concurrently([partial(_gain_area, run, settings, worker, steps) for worker in workers], deadline)
 
 
-def _window(kind: type[Window], run: Run, points: np.ndarray, tactics: Tactics, lane: int) -> Window:
-    scene = run.scene
-    window = kind(scene, scene.service_cells, scene.existing, points, 0.0, tactics, run.random(5, lane))
-    window.restart(points)
-    return window
+def _cut_down(run: Run, points: np.ndarray, settings: MoveSettings) -> np.ndarray:
+    search = AreaSearch(run.scene, points, settings, run.random(Stream.BUDGET, 0))
+    search.restart(points)
+    search.state.drop(len(points) - (run.incumbent.budget or 0))
+    return search.state.prns
 
 
-def _cut_down(run: Run, points: np.ndarray, tactics: Tactics) -> np.ndarray:
-    window = _window(AreaWindow, run, points, tactics, 0)
-    window.board.drop(len(points) - (run.budget or 0))
-    return window.free
-
-
-def _gain_area(run: Run, tactics: Tactics, lane: int, steps: int | None, effort: Effort) -> None:
-    """A dense sample finds large gains, and single witnesses the last small ones; each has its turns."""
-    if run.best is None or run.best.unserved == 0 or not run.budget:
+def _gain_area(run: Run, settings: MoveSettings, worker: int, steps: int | None, deadline: Deadline) -> None:
+    """A dense sample finds large gains. Once little is unserved, single witnesses get most turns."""
+    incumbent, turn = run.incumbent, 0
+    if incumbent.best.unserved == 0 or not incumbent.budget:
         return
-    windows = [_window(kind, run, run.best.points, tactics, lane) for kind in (AreaWindow, Window)]
-    seen = [run.best, run.best]
-    turn = 0
-    while effort.seconds_left > 0 and run.best.unserved > 0 and (steps is None or turn * _TURN < steps):
-        turn += 1
-        kind = int(run.best.unserved < 0.03 * run.scene.service.area and turn % 3 > 0)
-        window = windows[kind]
-        if seen[kind] is not run.best or (kind and turn % 30 == 1):
-            seen[kind] = run.best
-            window.restart(run.best.points)
-        window.allowance = run.best.unserved * (1 - 1e-6)
-        if found := window.solve(_TURN, effort):
-            run.consider(found.points)
+    by_area, by_witnesses = (
+        kind(run.scene, incumbent.best.points, settings, run.random(Stream.BUDGET, worker))
+        for kind in (AreaSearch, LocalSearch)
+    )
+    started_from: dict[LocalSearch, Deployment] = {}
+    while (
+        deadline.seconds_left > 0 and incumbent.best.unserved > 0 and (steps is None or turn * _TURN < steps)
+    ):
+        turn, best = turn + 1, incumbent.best
+        search = (
+            by_witnesses if best.unserved < _NEARLY_WHOLE * run.scene.service.area and turn % 3 else by_area
+        )
+        if started_from.get(search) is not best or (search is by_witnesses and turn % 30 == 1):
+            started_from[search] = best
+            search.restart(best.points)
+        search.allowance = best.unserved * (1 - 1e-6)
+        if found := search.solve(_TURN, deadline):
+            incumbent.consider(found.points)

@@ -1,146 +1,128 @@
-"""The search's kernels: move PRNs, weigh them, and add them."""
+"""The compiled loops of the local search: moving PRNs, measuring their losses, and adding them greedily.
+
+Moving follows row-weighting local search for set cover (Gao, Yao, Weise and Li, 2015), in continuous space.
+Each step picks an unserved witness and moves a PRN near it. A witness that stays unserved gains weight, until
+serving it is worth giving up others. That is how the search leaves a local optimum.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
-from prnopt.compute.chance import below, uniform
-from prnopt.compute.compiled import kernel, step
-from prnopt.geometry.grid import Grid, Tiles, nearest
-from prnopt.geometry.stars import Stars
-from prnopt.solvers.search.rivals import VITAL, Rivals, muster, somewhere_in
-from prnopt.solvers.search.single import best_place
-from prnopt.solvers.search.tactics import Tactics
-from prnopt.solvers.search.tally import LACK, NEEDY, Tally, lift, place
-from prnopt.solvers.search.teams import best_team, move_team
+from prnopt.compute.compiled import kernel, subroutine
+from prnopt.compute.random import random_index, uniform
+from prnopt.geometry.planar.grid import nearest
+from prnopt.solvers.search.group_moves import GroupBuffers, best_group, move_group
+from prnopt.solvers.search.nearby_witnesses import MUST_SERVE, MoveContext, list_nearby, random_point_in
+from prnopt.solvers.search.single_moves import best_position
+from prnopt.solvers.search.witness_coverage import place, remove
+
+_MOST_FOR_CRITERIA = 4  # PRNs that may be added for a witness that has its group and fails a criterion.
 
 
-@step
-def _pick_mover(
-    positions: np.ndarray,
-    losses: np.ndarray,
-    fixed: int,
-    x: float,
-    y: float,
-    tactics: Tactics,
-    dice: np.ndarray,
-) -> int:
-    """A PRN near (x, y), or now and then one from anywhere that is little missed."""
-    mover, least = fixed, np.inf
-    if uniform(dice) < tactics.jump:
+@subroutine
+def _prn_near(context: MoveContext, losses: np.ndarray, x: float, y: float) -> int:
+    """The movable PRN nearest to (x, y), after each distance has been stretched at random up to ninefold."""
+    positions, chosen, least = context.coverage.positions, context.fixed, np.inf
+    if uniform(context.random_state) < context.settings.jump:
         for _ in range(4):
-            prn = fixed + below(dice, len(positions) - fixed)
+            prn = context.fixed + random_index(context.random_state, len(positions) - context.fixed)
             if losses[prn] < least:
-                mover, least = prn, losses[prn]
-        return mover
-    for prn in range(fixed, len(positions)):
-        key = (positions[prn, 0] - x) ** 2 + (positions[prn, 1] - y) ** 2 + 1e-12
-        if key < least:
-            key *= (1 + 2 * uniform(dice)) ** 4
-            if key < least:
-                mover, least = prn, key
-    return mover
+                chosen, least = prn, losses[prn]
+        return chosen
+    for prn in range(context.fixed, len(positions)):
+        square = (positions[prn, 0] - x) ** 2 + (positions[prn, 1] - y) ** 2 + 1e-12
+        if square < least:
+            square *= (1 + 2 * uniform(context.random_state)) ** 4
+            if square < least:
+                chosen, least = prn, square
+    return chosen
 
 
 @kernel
-def improve(
-    tally: Tally,
-    stars: Stars,
-    grid: Grid,
-    mounts: Tiles,
-    weights: np.ndarray,
-    losses: np.ndarray,
-    rivals: Rivals,
-    fixed: int,
-    steps: int,
-    tactics: Tactics,
-    dice: np.ndarray,
-) -> int:
-    """Move PRNs, all but the first `fixed`, until no witness is needy. Returns the steps taken."""
+def improve(context: MoveContext, buffers: GroupBuffers, losses: np.ndarray, steps: int) -> int:
+    """Move PRNs until every witness is served, or for so many steps. Returns the steps taken."""
+    coverage, witnesses, random_state = context.coverage, context.witnesses, context.random_state
+    groups_can_move = 1 < coverage.rule.group.los <= len(coverage.positions) - context.fixed
     for taken in range(steps):
-        if tally.counts[NEEDY] == 0:
+        if coverage.counters.unserved == 0:
             return taken
-        target = tally.needy[below(dice, tally.counts[NEEDY])]
-        x, y = somewhere_in(stars, target, dice)
-        prn = _pick_mover(tally.positions, losses, fixed, x, y, tactics, dice)
-        if 1 < tally.rule.los <= len(losses) - fixed and uniform(dice) < tactics.teams:
-            move_team(tally, stars, grid, mounts, weights, rivals, prn, fixed, target, tactics, dice)
+        target = coverage.unserved[random_index(random_state, coverage.counters.unserved)]
+        x, y = random_point_in(witnesses.los_areas, target, random_state)
+        prn = _prn_near(context, losses, x, y)
+        if groups_can_move and uniform(random_state) < context.settings.group_share:
+            move_group(context, prn, target, buffers)
         else:
-            x, y = tally.positions[prn, 0], tally.positions[prn, 1]
-            losses[prn] = lift(tally, prn, weights)
-            n = muster(tally, stars, grid, rivals, target, x, y)
-            x, y = best_place(tally, stars, mounts, weights, rivals, n, x, y, tactics, dice)
-            place(tally, stars, grid, prn, x, y)
-        if tally.witnesses[target, LACK] > 0:
-            weights[target] += tactics.pressure
+            x, y = coverage.positions[prn, 0], coverage.positions[prn, 1]
+            losses[prn] = remove(coverage, witnesses, prn)
+            x, y = best_position(context, list_nearby(context, target, x, y), prn, x, y)
+            place(coverage, witnesses, prn, x, y)
+        if coverage.status[target].missing > 0:
+            witnesses.weights[target] += context.settings.weight_increase
     return steps
 
 
 @kernel
-def weigh(
-    tally: Tally, stars: Stars, grid: Grid, weights: np.ndarray, losses: np.ndarray, fixed: int
-) -> None:
-    """How much each movable PRN would be missed."""
-    for prn in range(fixed, len(losses)):
-        losses[prn] = lift(tally, prn, weights)
-        place(tally, stars, grid, prn, tally.positions[prn, 0], tally.positions[prn, 1])
+def measure_losses(context: MoveContext, out: np.ndarray) -> None:
+    """For each movable PRN, the weight that would be lost without it."""
+    coverage = context.coverage
+    for prn in range(context.fixed, len(out)):
+        out[prn] = remove(coverage, context.witnesses, prn)
+        place(coverage, context.witnesses, prn, coverage.positions[prn, 0], coverage.positions[prn, 1])
+
+
+@subroutine
+def _gain_of_new_group(context: MoveContext, buffers: GroupBuffers, target: int, count: int) -> float:
+    """Put a new group for the target in `buffers.best`, and return the witnesses gained per PRN."""
+    coverage, witnesses = context.coverage, context.witnesses
+    los, unserved, centre = (
+        coverage.rule.group.los,
+        coverage.counters.unserved,
+        witnesses.los_areas.centres[target],
+    )
+    if los == 1 or count + los > len(coverage.positions):
+        return 0.0
+    for k in range(los):
+        buffers.best[k, 0], buffers.best[k, 1] = centre[0], centre[1]
+    if not best_group(context, list_nearby(context, target, centre[0], centre[1]), buffers):
+        return 0.0
+    for k in range(los):
+        place(coverage, witnesses, count + k, buffers.best[k, 0], buffers.best[k, 1])
+    gain = (unserved - coverage.counters.unserved) / los if coverage.status[target].missing == 0 else 0.0
+    for k in range(los):
+        remove(coverage, witnesses, count + k)
+    return gain
 
 
 @kernel
-def add_for(
-    tally: Tally,
-    stars: Stars,
-    grid: Grid,
-    mounts: Tiles,
-    weights: np.ndarray,
-    rivals: Rivals,
-    targets: np.ndarray,
-    count: int,
-    tactics: Tactics,
-    dice: np.ndarray,
-) -> int:
-    """Add PRNs for each target in turn, where they help most, and return the new count.
+def add_greedily(context: MoveContext, buffers: GroupBuffers, targets: np.ndarray, count: int) -> int:
+    """Add PRNs after the first `count` to serve each target in turn, and return the new count.
 
-    Adding them one by one is weighed against adding a whole group, by the witnesses served for each PRN.
-    A target for which both fail stays needy.
+    Adding PRNs one by one is compared with adding a whole group, by the witnesses gained for each PRN. If
+    neither serves the target, nothing is added for it.
     """
-    los = tally.rule.los
+    coverage, witnesses = context.coverage, context.witnesses
     for target in targets:
-        row, before, weight = tally.witnesses[target], count, weights[target]
-        x, y = stars.centres[target, 0], stars.centres[target, 1]
-        weights[target], needy, team_gain = VITAL, tally.counts[NEEDY], 0.0
-        if row[LACK] > 0 and los > 1 and tactics.teams > 0 and count + los <= len(tally.positions):
-            for k in range(los):
-                rivals.teams[0, k, 0], rivals.teams[0, k, 1] = x, y
-            if best_team(
-                tally,
-                stars,
-                mounts,
-                weights,
-                rivals,
-                muster(tally, stars, grid, rivals, target, x, y),
-                tactics,
-                dice,
-            ):
-                for k in range(los):
-                    place(tally, stars, grid, count + k, rivals.teams[0, k, 0], rivals.teams[0, k, 1])
-                team_gain = (needy - tally.counts[NEEDY]) / los if row[LACK] == 0 else 0.0
-                for k in range(los):
-                    lift(tally, count + k, weights)
-        while row[LACK] > 0 and count < len(tally.positions):
-            lack, n = row[LACK], muster(tally, stars, grid, rivals, target, x, y)
-            _, px, py = nearest(mounts, x, y)
-            px, py = best_place(tally, stars, mounts, weights, rivals, n, px, py, tactics, dice)
-            place(tally, stars, grid, count, px, py)
+        status, weight = coverage.status[target], witnesses.weights[target]
+        if status.missing == 0:
+            continue
+        x, y = witnesses.los_areas.centres[target, 0], witnesses.los_areas.centres[target, 1]
+        before, unserved, witnesses.weights[target] = count, coverage.counters.unserved, MUST_SERVE
+        group_gain = _gain_of_new_group(context, buffers, target, count)
+        setbacks_left = _MOST_FOR_CRITERIA if coverage.rule.has_criteria else 1
+        while status.missing > 0 and count < len(coverage.positions) and setbacks_left > 0:
+            missing, listed = status.missing, list_nearby(context, target, x, y)
+            _, px, py = nearest(context.mounts, x, y)
+            px, py = best_position(context, listed, count, px, py)
+            place(coverage, witnesses, count, px, py)
             count += 1
-            if row[LACK] >= lack:
-                break
-        weights[target] = weight
-        if row[LACK] > 0 or needy - tally.counts[NEEDY] < team_gain * (count - before):
+            setbacks_left -= status.missing >= missing
+        witnesses.weights[target] = weight
+        if status.missing > 0 or unserved - coverage.counters.unserved < group_gain * (count - before):
             while count > before:
                 count -= 1
-                lift(tally, count, weights)
-            for k in range(los if team_gain > 0 else 0):
-                place(tally, stars, grid, count, rivals.teams[0, k, 0], rivals.teams[0, k, 1])
+                remove(coverage, witnesses, count)
+            for k in range(coverage.rule.group.los if group_gain > 0 else 0):
+                place(coverage, witnesses, count, buffers.best[k, 0], buffers.best[k, 1])
                 count += 1
     return count

@@ -1,0 +1,1 @@
+"""Plane geometry that does not involve sight."""

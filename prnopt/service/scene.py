@@ -1,0 +1,237 @@
+"""A problem's geometry and its rule of service, built once and shared by solvers, bounds and the verifier."""
+
+from __future__ import annotations
+
+import copy
+import math
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from prnopt.compute.deadline import NO_DEADLINE, Deadline
+from prnopt.compute.sparse_rows import SparseRows
+from prnopt.geometry.arrangement.walk import CellIndex
+from prnopt.geometry.planar.grid import IndexedTriangles, indexed_triangles
+from prnopt.geometry.planar.offset import grown
+from prnopt.geometry.planar.triangles import areas, hyper_triangulation, triangulate
+from prnopt.geometry.visibility.los_areas import Sight, points_within
+from prnopt.geometry.visibility.mesh import mesh_of
+from prnopt.geometry.visibility.polygons import polygons_from, rings_of
+from prnopt.model import Problem, tolerance
+from prnopt.model.regions import polygons_of, simple_parts
+from prnopt.service.coverage import UNSERVED, Pieces, Query, classify
+from prnopt.service.groups import GroupRule
+from prnopt.service.rule import ServiceRule, are_served
+
+_MOST_CELLS = 100_000  # Smaller cells make each walk shorter, but past this many the cells cost more.
+_VIEW_SAMPLES = 33  # Points whose LoS areas give the typical view. Their median needs no more.
+
+
+class Scene:
+    """Everything here derives from the problem alone, and is computed when it is first needed.
+
+    Coordinates are the layout's less `origin`, which is zero unless the floor lies far from (0, 0). `reach`
+    is the range as measured on the floor. `sight`, `group_rule` and `rule` forgive what the verifier
+    forgives. `generous_sight` and `generous_group_rule` forgive a little more, and are for lower bounds.
+
+    Solvers deal in *new* PRNs only. The scene adds the `existing` ones wherever it judges a deployment.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        layout, need = problem.layout, problem.requirement
+        self.problem = problem
+        self.los = need.los
+        self.diagonal = layout.diagonal
+        self.slack = tolerance.slack(layout.floor.bounds)
+        self.hair = tolerance.HAIR * self.slack
+        self.noise = tolerance.NOISE * self.diagonal
+        self.reach = problem.reach if problem.reach < self.diagonal else math.inf
+        corner = np.array(layout.floor.bounds[:2])
+        self.origin = np.where(np.abs(corner) > 8 * self.diagonal, corner, 0.0)
+        self.floor, self.service, self.mountable = (
+            shapely.transform(region, self.local)
+            for region in (layout.floor, layout.service, layout.mountable)
+        )
+        self.existing = self.local(np.reshape(layout.existing, (-1, 2)))
+        self.group_rule = GroupRule.of(need.los, need.msd - self.slack, need.msa - tolerance.ANGLE_SLACK)
+        self.generous_group_rule = GroupRule.of(
+            need.los,
+            need.msd - tolerance.BOUND_MSD_FACTOR * self.slack,
+            need.msa - tolerance.BOUND_ANGLE_SLACK,
+        )
+        self.rule = ServiceRule.of(self.group_rule, problem)
+
+    def _with_regions(self, **changes: object) -> Scene:
+        """A scene with other regions, and the same origin and tolerances."""
+        scene = copy.copy(self)
+        kept = ("offset_floor", "sight", "generous_sight") if "floor" not in changes else ()
+        for name, member in vars(Scene).items():
+            if isinstance(member, cached_property) and name not in kept:
+                vars(scene).pop(name, None)
+        vars(scene).update(changes)
+        return scene
+
+    def without(self, region: Geometry) -> Scene:
+        """The scene in which `region` need not be served."""
+        return self._with_regions(service=polygons_of(self.service.difference(region)))
+
+    def unseparated(self) -> Scene:
+        """The scene in which any `los` PRNs in sight serve a point."""
+        scene = copy.copy(self)
+        scene.group_rule = GroupRule.of(self.los, 0.0, 0.0)
+        scene.rule = ServiceRule.of(scene.group_rule)
+        return scene
+
+    def subproblem(self, existing: np.ndarray, cells: np.ndarray | None = None) -> Scene:
+        """The scene in which other PRNs are the fixed ones, and perhaps only some service `cells` count."""
+        _ = self.sight, self.service_cells  # Computed before the copy is made, so that both share them.
+        scene = copy.copy(self)
+        scene.existing = existing
+        if cells is not None:
+            scene.service_cells = CellIndex(self.service_cells.triangles[cells])
+        return scene
+
+    @cached_property
+    def parts(self) -> list[Scene]:
+        """The scenes of the floor's parts between which no signal passes, from left to right."""
+        polygons = simple_parts(self.floor)
+        if len(polygons) == 1:
+            return [self]
+        shells = simple_parts(grown(self.offset_floor, 3 * self.slack))
+        shells = shells[np.lexsort(shapely.bounds(shells).T[::-1])]
+        regions = [_sorted_into(region, shells) for region in (self.floor, self.service, self.mountable)]
+        existing = _sorted_into(shapely.multipoints(self.existing.reshape(-1, 2)), shells)
+        return [
+            self._with_regions(
+                floor=polygons_of(floor),
+                service=polygons_of(service),
+                mountable=mountable,
+                existing=shapely.get_coordinates(prns),
+                diagonal=tolerance.diagonal(floor.bounds),
+            )
+            for floor, service, mountable, prns in zip(*regions, existing, strict=True)
+        ]
+
+    def on_floor(self, points: np.ndarray) -> np.ndarray:
+        """For each point, whether it lies on this scene's floor, and so not on another part's."""
+        return within(self.floor, points, self.slack)
+
+    def local(self, points: np.ndarray) -> np.ndarray:
+        """From the layout's coordinates to the scene's. `world` goes back."""
+        return points - self.origin
+
+    def world(self, points: np.ndarray) -> np.ndarray:
+        return points + self.origin
+
+    def world_region(self, region: Geometry) -> Geometry:
+        if not self.origin.any():
+            return region
+        moved = shapely.transform(region, self.world)
+        return (
+            moved if moved.is_valid else shapely.make_valid(moved, method="structure", keep_collapsed=False)
+        )
+
+    def rounded(self, points: np.ndarray) -> np.ndarray:
+        """The points as they will be after a trip to the layout's coordinates and back."""
+        return self.local(self.world(np.reshape(points, (-1, 2))))
+
+    @cached_property
+    def offset_floor(self) -> Geometry:
+        """The floor with its walls moved back by the slack."""
+        return grown(self.floor, self.slack)
+
+    @cached_property
+    def sight(self) -> Sight:
+        return Sight(mesh_of(self.offset_floor, self.noise), self.reach + self.slack / 2, self.slack / 2)
+
+    @cached_property
+    def generous_sight(self) -> Sight:
+        slack = tolerance.BOUND_FACTOR * self.slack
+        # Grown from the verifier's floor, so that it holds that one whichever way its corners were cut.
+        roomier = grown(self.offset_floor, slack - self.slack)
+        return Sight(mesh_of(roomier, self.noise), self.reach + slack, self.slack / 2)
+
+    @cached_property
+    def service_triangles(self) -> np.ndarray:
+        return triangulate(self.service)
+
+    @cached_property
+    def mount_triangles(self) -> np.ndarray:
+        return self.service_triangles if self.mountable == self.service else triangulate(self.mountable)
+
+    @cached_property
+    def mounts_anywhere(self) -> bool:
+        return bool(self.mountable == self.floor)
+
+    @cached_property
+    def has_flat_mounts(self) -> bool:
+        """Whether the mountable set has lines or points."""
+        return bool((shapely.get_dimensions(simple_parts(self.mountable)) < 2).any())
+
+    @cached_property
+    def service_edge(self) -> Geometry:
+        edge = self.service.boundary
+        shapely.prepare(edge)
+        return edge
+
+    @cached_property
+    def view_size(self) -> float:
+        """The radius of a disc as large as what a point typically sees."""
+        cells = self.service_triangles
+        total = np.cumsum(areas(cells))
+        picked = cells[np.searchsorted(total, np.linspace(0.01, 0.99, _VIEW_SAMPLES) * total[-1])]
+        seen = shapely.area(polygons_from(rings_of(self.sight.of_points(picked.mean(axis=1)))))
+        return max(math.sqrt(np.median(seen) / math.pi), 1e3 * self.slack)
+
+    @cached_property
+    def service_cells(self) -> CellIndex:
+        """The service area, in cells so small that few PRNs reach each."""
+        return CellIndex(hyper_triangulation(self.service_triangles, 2 * self.reach, _MOST_CELLS))
+
+    @cached_property
+    def mount_cells(self) -> CellIndex:
+        """The mountable set, in cells so small that few witnesses' LoS areas cross each."""
+        size = min(self.reach / 2, self.diagonal / 8)
+        return CellIndex(hyper_triangulation(self.mount_triangles, size, _MOST_CELLS))
+
+    @cached_property
+    def mounts(self) -> IndexedTriangles:
+        """The mountable set, for moving points onto it."""
+        return indexed_triangles(self.mount_triangles, fill_gaps=True)
+
+    def with_existing(self, new: np.ndarray) -> np.ndarray:
+        """All PRNs of a deployment: the existing ones, and then the new ones."""
+        return np.concatenate([self.existing, np.reshape(new, (-1, 2))])
+
+    def unserved(
+        self, new: np.ndarray, deadline: Deadline = NO_DEADLINE, arc_depth: float = tolerance.ARC_DEPTH
+    ) -> Pieces:
+        """All of the service area that a deployment leaves unserved."""
+        los_areas = self.sight.of_points(self.with_existing(new), deadline)
+        return classify(
+            los_areas, self.service_cells.near(los_areas), Query(self.rule, UNSERVED, arc_depth), deadline
+        )
+
+    def served(self, new: np.ndarray, points: np.ndarray, deadline: Deadline = NO_DEADLINE) -> np.ndarray:
+        """For each point, whether a deployment serves it."""
+        prns = self.with_existing(new)
+        return are_served(self.rule, prns, self.in_sight(prns, points, deadline), points)
+
+    def in_sight(self, prns: np.ndarray, points: np.ndarray, deadline: Deadline = NO_DEADLINE) -> SparseRows:
+        """For each point, those of the given PRNs that see it."""
+        return points_within(self.sight.of_points(prns, deadline), points, deadline).transposed(len(points))
+
+
+def within(region: Geometry, points: np.ndarray, distance: float) -> np.ndarray:
+    """For each point, whether it is at most this far from the region."""
+    shapely.prepare(region)
+    return shapely.dwithin(region, shapely.points(np.reshape(points, (-1, 2))), distance)
+
+
+def _sorted_into(region: Geometry, shells: np.ndarray) -> list[Geometry]:
+    """The pieces of a region that lie in each shell."""
+    pieces = simple_parts(region)
+    piece, shell = shapely.STRtree(shells).query(shapely.point_on_surface(pieces), predicate="intersects")
+    return [shapely.GeometryCollection(list(pieces[piece[shell == k]])) for k in range(len(shells))]

@@ -1,0 +1,117 @@
+"""Which lower bounds to try, in which order, and for how long."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from prnopt.bounds.hidden_set import greedy_hidden_set, largest_hidden_set
+from prnopt.bounds.lower_bound import BoundUpdate, LowerBound
+from prnopt.bounds.lp import lp_bounds
+from prnopt.bounds.partial_coverage import area_bound, disc_bounds
+from prnopt.bounds.separation import separation_updates
+from prnopt.bounds.witness_ilp import WitnessLoop
+from prnopt.compute.deadline import Deadline, OutOfTime
+from prnopt.solvers.run import Run, Stream
+from prnopt.verify import allowance_of
+
+BOUNDS = ("hidden-set", "lp", "witness-ilp", "separation")
+
+
+def _until(deadline: Deadline, stage: Callable[[Deadline], Iterator[BoundUpdate]]) -> Iterator[BoundUpdate]:
+    with suppress(OutOfTime):
+        yield from stage(deadline)
+
+
+class BoundSchedule:
+    """The bounds of one run. The witness loop keeps its state, so it can be taken up again."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, self.scene, self.rng = run, run.scene, run.random(Stream.BOUNDS)
+        self._loop: WitnessLoop | None = None
+
+    def partial_coverage(self, deadline: Deadline) -> Iterator[BoundUpdate]:
+        """The bounds that allow some floor to stay unserved; for a budget, as much as the run leaves."""
+        run, scene = self.run, self.run.whole_scene
+        unserved = scene.service.area - self.scene.service.area
+        if run.incumbent.budget is not None and run.incumbent.best.valid:
+            unserved += run.incumbent.best.unserved
+        allowance = (allowance_of(scene, unserved) or 0.0) * (1 + 1e-3 * (unserved > 0))
+        yield area_bound(scene, allowance)
+        yield from disc_bounds(scene, allowance, deadline, self.rng)
+
+    def greedy_hidden_set(self, deadline: Deadline) -> Iterator[BoundUpdate]:
+        yield greedy_hidden_set(self.scene, deadline, self.rng)
+
+    def largest_hidden_set(self, deadline: Deadline) -> Iterator[BoundUpdate]:
+        yield largest_hidden_set(self.scene, self._hidden(), deadline, self.rng)
+
+    def lp(self, deadline: Deadline) -> Iterator[BoundUpdate]:
+        return lp_bounds(self.scene, deadline, self.rng)
+
+    def witness_ilp(self, deadline: Deadline) -> Iterator[BoundUpdate]:
+        self._loop = self._loop or WitnessLoop(self.scene, self.rng, self._hidden())
+        return self._loop.updates(deadline)
+
+    def separation(self, deadline: Deadline) -> Iterator[BoundUpdate]:
+        points = self._loop.witnesses.points if self._loop else self._hidden()
+        return separation_updates(self.scene, points, deadline, self.rng)
+
+    def _hidden(self) -> np.ndarray:
+        return (
+            self.run.bounds.by_name["hidden-set"].points
+            if "hidden-set" in self.run.bounds.by_name
+            else np.empty((0, 2))
+        )
+
+    def strongest(self, deadline: Deadline, separation_share: float = 1.0) -> Iterator[BoundUpdate]:
+        """Whatever is likely to raise the bound most, first."""
+        scene = self.scene
+        if not scene.problem.requirement.whole_floor:
+            yield from _until(deadline, self.partial_coverage)
+            return
+        if "hidden-set" not in self.run.bounds.by_name:
+            yield from _until(deadline, self.greedy_hidden_set)
+        # Where walls end the view, few witnesses decide the count. Where the range does, the LP's many do.
+        open_floor = scene.view_size > 0.6 * scene.reach
+        yield from _until(
+            deadline.share(0.5) if not open_floor else deadline.share(0.05).within(1), self.witness_ilp
+        )
+        if self._loop is None or not self._loop.finished:
+            yield from _until(deadline.share(0.9 if open_floor else 0.6), self.lp)
+            yield from _until(deadline.share(1.0 if scene.los == 1 else 0.3), self.witness_ilp)
+        yield from _until(deadline.share(separation_share), self.separation)
+
+    def named(self, names: tuple[str, ...], deadline: Deadline) -> Iterator[BoundUpdate]:
+        """Each of these bounds, with a share of the time."""
+        stages = {"lp": self.lp, "witness-ilp": self.witness_ilp, "separation": self.separation}
+        if "hidden-set" in names:
+            yield from _until(deadline, self.greedy_hidden_set)
+            yield from _until(deadline.share(0.3 if len(names) > 1 else 1.0), self.largest_hidden_set)
+        rest = [name for name in stages if name in names and (name != "separation" or self.scene.los > 1)]
+        for done, name in enumerate(rest):
+            yield from _until(deadline.share(1 / (len(rest) - done)), stages[name])
+
+
+def record_bounds(run: Run, updates: Iterator[BoundUpdate]) -> None:
+    """Run some bounds, and keep the best of each kind."""
+    with run.log.phase("bounds"), suppress(OutOfTime):
+        for update in updates:
+            if isinstance(update, LowerBound):
+                run.bounds.add(update)
+
+
+def quick_bounds(run: Run, deadline: Deadline) -> None:
+    """The bound that every result has. It runs for a moment even when the time is up."""
+    if run.scene.service.is_empty or run.bounds.by_name:
+        return
+    schedule, deadline = (
+        BoundSchedule(run),
+        Deadline(deadline.workers).within(max(0.5, deadline.seconds_left)),
+    )
+    if run.scene.problem.requirement.whole_floor:
+        record_bounds(run, schedule.greedy_hidden_set(deadline))
+    else:
+        record_bounds(run, schedule.partial_coverage(deadline.within(0.5)))
