@@ -8,7 +8,7 @@ from typing import Any
 
 from prnopt.model import InputError, Problem, Result
 from prnopt.model.comparison import Comparison
-from prnopt.solve import TIME_LIMIT, checked_scene, solve_on
+from prnopt.solve import TIME_LIMIT, RunSettings, checked_scene, solve_on
 from prnopt.solvers import METHODS, Solver, refuse_unsupported, solver_for
 from prnopt.solvers.options import option_names
 from prnopt.solvers.progress import Progress
@@ -47,9 +47,9 @@ def compare(
     solvers, scene, need = _solvers(methods, options), checked_scene(problem), problem.requirement
     for solver in solvers:
         refuse_unsupported(solver, need)
-    results: list[Result] = []
+    settings, results = RunSettings(time_limit, seed, workers, progress), list[Result]()
     for solver in solvers:
-        results.append(solve_on(scene, solver, time_limit, seed, workers, progress))
+        results.append(solve_on(scene, solver, settings))
         if results[-1].interrupted:
             return Comparison(results)
     heuristic = next(
@@ -61,9 +61,7 @@ def compare(
         and need.whole_floor
         and need.los <= METHODS["mcc"].most_los
     ):
-        heuristic = solve_on(
-            scene, solver_for("mcc", {}), time_limit, seed, workers, progress
-        ).heuristic_count
+        heuristic = solve_on(scene, solver_for("mcc", {}), settings).heuristic_count
     return Comparison(
         [replace(result, heuristic_count=result.heuristic_count or heuristic) for result in results]
     )

@@ -22,18 +22,27 @@ def command(
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="RESULT.json", help="Save the result.")
     ] = None,
+    start: Annotated[
+        Path | None, Option(metavar="FILE", help="A result or a list of PRNs to improve on.")
+    ] = None,
     plot: Plot = None,
     plot_partition: Annotated[Path | None, Option(metavar="FILE", help="Draw the paper's cells.")] = None,
     plot_graph: Annotated[Path | None, Option(metavar="FILE", help="Draw the primary LoS graph.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Plan a verified deployment, with a lower bound on its count."""
-    check_outputs([layout, *site.files()], [output, options.model_file()], [plot, plot_partition, plot_graph])
+    check_outputs([layout, *site.files(), start], [output, options.model_file()], [plot, plot_partition, plot_graph])
     check_ending(output, "a result", ".json")
     problem = site.problem(layout, need)
+    points = [(prn.x, prn.y) for prn in prnopt.formats.read_prns(start, problem.layout)] if start else None
     with shown(running) as progress:
         result = prnopt.solve(
-            problem, method, progress=progress, **running.keywords(), **options.keywords([method])
+            problem,
+            method,
+            progress=progress,
+            start=points,
+            **running.keywords(),
+            **options.keywords([method]),
         )
     if output:
         prnopt.save_result(result, output)

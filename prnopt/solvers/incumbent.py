@@ -46,8 +46,11 @@ class Incumbent:
     def __init__(self, scene: Scene, allowance: float, workers: int, on_change: Callable[[], None]) -> None:
         budget = scene.problem.requirement.budget
         self.budget = None if budget is None else budget - len(scene.existing)
-        self.allowance, self.best = allowance, NO_DEPLOYMENT
-        self._scene, self._workers, self._on_change, self._lock = scene, workers, on_change, RLock()
+        self._workers, self._on_change, self._lock = workers, on_change, RLock()
+        self.reset(scene, allowance)
+
+    def reset(self, scene: Scene, allowance: float) -> None:
+        self._scene, self.allowance, self.best = scene, allowance, NO_DEPLOYMENT
 
     @property
     def count(self) -> float:

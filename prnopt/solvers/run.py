@@ -109,8 +109,8 @@ class Run:
         """Go on without floor that cannot be served. Deployments and bounds so far no longer apply."""
         before, self.scene = self.scene.service.area, self.scene.without(region)
         allowance = max(0.0, self.incumbent.allowance - (before - self.scene.service.area))
-        self.incumbent = Incumbent(self.scene, allowance, self.workers, self._on_change)
-        self.bounds = BestBounds(self._on_change)
+        self.incumbent.reset(self.scene, allowance)
+        self.bounds.by_name.clear()
         self.notes.causes += causes
 
     def _on_change(self) -> None:

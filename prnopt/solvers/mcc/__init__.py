@@ -73,9 +73,13 @@ class Mcc:
                     prns,
                     thinned_out(run.scene, prns, len(roles), deadline.share(0.3), run.random(Stream.REPAIR)),
                 ]
-        for prns in versions:
-            if run.incumbent.consider(prns, roles + [Role(0)] * (len(prns) - len(roles))):
-                run.notes.heuristic_count = int(run.incumbent.count) + len(run.scene.existing)
+        valid = [
+            prns
+            for prns in versions
+            if run.incumbent.consider(prns, roles + [Role(0)] * (len(prns) - len(roles)))
+        ]
+        if valid:
+            run.notes.heuristic_count = min(map(len, valid)) + len(run.scene.existing)
         run.notes.repair_added, run.notes.cell_size = (
             len(run.incumbent.best.points) - len(roles),
             layers.partition.size,

@@ -29,7 +29,7 @@ class Search:
 
     iterations: int | None = None
     weighting: bool = True
-    jumps: bool = True
+    jumps: bool = True  # It has no effect, and is accepted so that programs which set it keep working.
     teams: bool = True
     centring: bool = True
     windows: bool = True
@@ -42,6 +42,8 @@ class Search:
             group_share=usual.group_share * self.teams,
             centring_share=usual.centring_share * self.centring,
         )
+        if not self.jumps:
+            run.notes.remarks.append("the option jumps has no effect")
         run.notes.recentre = self.settle
         if run.incumbent.budget is not None:
             spend_budget(run, settings, run.deadline, self.iterations)

@@ -29,6 +29,7 @@ def spend_budget(run: Run, settings: MoveSettings, deadline: Deadline, steps: in
     assert budget is not None
     with run.log.phase("first deployment"):
         points = complete(run, run.start, share=0.1)
+        run.incumbent.consider(run.start)
         if not run.incumbent.consider(points):
             run.incumbent.consider(_cut_down(run, points, settings))
     if budget < len(points) < 2 * budget:

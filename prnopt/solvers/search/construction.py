@@ -237,4 +237,5 @@ def first_deployment(run: Run) -> None:
     """Make sure that the run has a verified deployment."""
     if not run.incumbent.best.valid:
         with run.log.phase("first deployment"):
-            run.incumbent.consider(complete(run, run.start))
+            if not (len(run.start) and run.incumbent.consider(run.start)):
+                run.incumbent.consider(complete(run, run.start))

@@ -21,15 +21,9 @@ _MOST_FOR_CRITERIA = 4  # PRNs that may be added for a witness that has its grou
 
 
 @subroutine
-def _prn_near(context: MoveContext, losses: np.ndarray, x: float, y: float) -> int:
+def _prn_near(context: MoveContext, x: float, y: float) -> int:
     """The movable PRN nearest to (x, y), after each distance has been stretched at random up to ninefold."""
     positions, chosen, least = context.coverage.positions, context.fixed, np.inf
-    if uniform(context.random_state) < context.settings.jump:
-        for _ in range(4):
-            prn = context.fixed + random_index(context.random_state, len(positions) - context.fixed)
-            if losses[prn] < least:
-                chosen, least = prn, losses[prn]
-        return chosen
     for prn in range(context.fixed, len(positions)):
         square = (positions[prn, 0] - x) ** 2 + (positions[prn, 1] - y) ** 2 + 1e-12
         if square < least:
@@ -40,7 +34,7 @@ def _prn_near(context: MoveContext, losses: np.ndarray, x: float, y: float) -> i
 
 
 @kernel
-def improve(context: MoveContext, buffers: GroupBuffers, losses: np.ndarray, steps: int) -> int:
+def improve(context: MoveContext, buffers: GroupBuffers, steps: int) -> int:
     """Move PRNs until every witness is served, or for so many steps. Returns the steps taken."""
     coverage, witnesses, random_state = context.coverage, context.witnesses, context.random_state
     groups_can_move = 1 < coverage.rule.group.los <= len(coverage.positions) - context.fixed
@@ -49,12 +43,12 @@ def improve(context: MoveContext, buffers: GroupBuffers, losses: np.ndarray, ste
             return taken
         target = coverage.unserved[random_index(random_state, coverage.counters.unserved)]
         x, y = random_point_in(witnesses.los_areas, target, random_state)
-        prn = _prn_near(context, losses, x, y)
+        prn = _prn_near(context, x, y)
         if groups_can_move and uniform(random_state) < context.settings.group_share:
             move_group(context, prn, target, buffers)
         else:
             x, y = coverage.positions[prn, 0], coverage.positions[prn, 1]
-            losses[prn] = remove(coverage, witnesses, prn)
+            remove(coverage, witnesses, prn)
             x, y = best_position(context, list_nearby(context, target, x, y), prn, x, y)
             place(coverage, witnesses, prn, x, y)
         if coverage.status[target].missing > 0:
@@ -66,8 +60,8 @@ def improve(context: MoveContext, buffers: GroupBuffers, losses: np.ndarray, ste
 def measure_losses(context: MoveContext, out: np.ndarray) -> None:
     """For each movable PRN, the weight that would be lost without it."""
     coverage = context.coverage
-    for prn in range(context.fixed, len(out)):
-        out[prn] = remove(coverage, context.witnesses, prn)
+    for prn in range(context.fixed, len(coverage.positions)):
+        out[prn - context.fixed] = remove(coverage, context.witnesses, prn)
         place(coverage, context.witnesses, prn, coverage.positions[prn, 0], coverage.positions[prn, 1])
 
 

@@ -40,7 +40,6 @@ class SearchState:
             new_nearby_witnesses(),
             new_group_buffers(),
         )
-        self._losses = np.zeros(0)
         self.set_witnesses(los_areas, np.ones(los_areas.total), prns)
 
     @property
@@ -64,8 +63,6 @@ class SearchState:
         self._coverage = new_coverage(
             self._scene.rule, self.witnesses, self._scene.with_existing(prns), spare
         )
-        if not spare and len(prns) + self._fixed != len(self._losses):
-            self._losses = np.zeros(len(prns) + self._fixed)
 
     def _context(self, settings: MoveSettings) -> MoveContext:
         return MoveContext(
@@ -82,12 +79,13 @@ class SearchState:
         """Move PRNs until every witness is served, or for so many steps. Returns the steps taken."""
         if not self.count:
             return steps if len(self.unserved) else 0
-        return moves.improve(self._context(settings), self._buffers, self._losses, steps)
+        return moves.improve(self._context(settings), self._buffers, steps)
 
     def losses(self) -> np.ndarray:
         """For each PRN, the weight that would be lost without it."""
-        moves.measure_losses(self._context(MoveSettings()), self._losses)
-        return self._losses[self._fixed :]
+        losses = np.empty(self.count)
+        moves.measure_losses(self._context(MoveSettings()), losses)
+        return losses
 
     def drop(self, count: int = 1) -> None:
         """Remove so many PRNs: those with the least losses."""

@@ -58,7 +58,12 @@ def test_windows_shrink_a_large_deployment(checker):
     assert not len(checker.unserved(layout.floor, result.positions, 1, 3, 0, 0))
 
 
-@pytest.mark.parametrize("switch", ["weighting", "jumps", "teams", "centring", "settle"])
+def test_the_option_jumps_is_accepted_and_says_that_it_has_no_effect():
+    result = prnopt.solve(hall(1, 6, 0), "search", iterations=10, jumps=False)
+    assert result.remarks == ("the option jumps has no effect",)
+
+
+@pytest.mark.parametrize("switch", ["weighting", "teams", "centring", "settle"])
 def test_each_part_can_be_switched_off(switch):
     usual, without = (
         prnopt.solve(hall(2, 5, 3), "search", iterations=6000, **{switch: on}) for on in (True, False)
