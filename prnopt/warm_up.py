@@ -15,6 +15,7 @@ from prnopt.bounds.lp import lp_bounds
 from prnopt.compute.compiled import cache_marker
 from prnopt.compute.deadline import NO_DEADLINE, available_workers
 from prnopt.compute.sparse_rows import SparseRows
+from prnopt.geometry.visibility.holes import no_holes
 from prnopt.geometry.visibility.los_areas import LosAreas
 from prnopt.geometry.visibility.outline import VERTEX
 from prnopt.geometry.visibility.polygons import overlapping, rings_of
@@ -51,7 +52,9 @@ def _call_search_kernels() -> None:
     """With no witnesses, so that none of the other half has to be compiled for it."""
     scene, rng = _room(), np.random.default_rng(0)
     outlines = np.zeros(1, np.int64), np.empty(0, VERTEX)
-    no_witnesses = LosAreas(np.empty((0, 1, 2)), _PRNS[:0], np.empty((0, 4)), *outlines, 3.0, 0.0, 0.0)
+    no_witnesses = LosAreas(
+        np.empty((0, 1, 2)), _PRNS[:0], np.empty((0, 4)), *outlines, no_holes(0), 3.0, 0.0, 0.0
+    )
     state = SearchState(scene, no_witnesses, _PRNS, rng)
     state.add_greedily(state.unserved, 0)
     state.improve(1, MoveSettings())

@@ -31,7 +31,9 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Plan a verified deployment, with a lower bound on its count."""
-    check_outputs([layout, *site.files(), start], [output, options.model_file()], [plot, plot_partition, plot_graph])
+    check_outputs(
+        [layout, *site.files(), start], [output, options.model_file()], [plot, plot_partition, plot_graph]
+    )
     check_ending(output, "a result", ".json")
     problem = site.problem(layout, need)
     points = [(prn.x, prn.y) for prn in prnopt.formats.read_prns(start, problem.layout)] if start else None

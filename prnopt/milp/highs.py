@@ -38,7 +38,7 @@ def run_highs(highs: Any, deadline: Deadline, hint: np.ndarray | None) -> tuple[
     highs.setOptionValue("mip_rel_gap", 0.0)
     # Left alone, HiGHS takes half the machine's cores. It fixes the number for each thread that calls it, so
     # a new number holds only because `supervised` starts a new thread.
-    highs.setOptionValue("threads", min(effort.workers, math.ceil((os.cpu_count() or 1) / 2)))
+    highs.setOptionValue("threads", min(deadline.workers, math.ceil((os.cpu_count() or 1) / 2)))
     if hint is not None:
         highs.setSolution(len(hint), np.arange(len(hint), dtype=np.int32), hint.astype(float))
     highs.HandleUserInterrupt = True

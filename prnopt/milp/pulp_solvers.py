@@ -89,7 +89,7 @@ def _with_other(
     began, seconds = working_time(), max(1, int(min(deadline.seconds_left, 1e6)))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        options = {"msg": False, "timeLimit": seconds} | _thread_option(name, effort.workers)
+        options = {"msg": False, "timeLimit": seconds} | _thread_option(name, deadline.workers)
         try:
             solver = pulp.getSolver(name, warmStart=warm, **options)
         except TypeError:

@@ -99,7 +99,15 @@ def _serve_point(context: _Context, covering: int, without: int, point: Point, r
     """Whether a point of the piece is served at this range. `in_sight` starts with the `covering` PRNs."""
     areas, walk, n = context.los_areas, context.walk, covering
     ranged = LosAreas(
-        areas.corners, areas.centres, areas.boxes, areas.start, areas.outlines, reach, 0.0, areas.noise
+        areas.corners,
+        areas.centres,
+        areas.boxes,
+        areas.start,
+        areas.outlines,
+        areas.holes,
+        reach,
+        0.0,
+        areas.noise,
     )
     for area in walk.crossing[: walk.sizes.crossing]:
         if area != without and holds(ranged, area, point[0], point[1]):

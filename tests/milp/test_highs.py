@@ -3,7 +3,7 @@ import dataclasses
 import highspy
 import pytest
 
-from prnopt.compute.effort import ALONE
+from prnopt.compute.deadline import NO_DEADLINE
 from prnopt.milp.highs import solve_with_highs
 from prnopt.milp.pulp_solvers import solve_with_pulp
 from tests.milp.test_model import random_model
@@ -18,5 +18,5 @@ def test_highs_keeps_to_the_workers_though_their_number_changes(solve, monkeypat
     )
     model, _, optimum = random_model(1)
     for workers in (1, 3, 2):
-        assert solve(model, dataclasses.replace(ALONE, workers=workers)).bound == optimum
+        assert solve(model, dataclasses.replace(NO_DEADLINE, workers=workers)).bound == optimum
     assert threads == [1, 3, 2]

@@ -13,7 +13,9 @@ QUARTERS = [(2.5, 2.5), (7.5, 2.5), (2.5, 7.5), (7.5, 7.5)]
 TIGHT = prnopt.Problem(prnopt.Layout(ROOM), prnopt.Requirement(range=3.54))
 
 
-@pytest.mark.parametrize(("method", "options"), [("search", {"iterations": 1}), ("mcc", {}), ("auto", {})])
+@pytest.mark.parametrize(
+    ("method", "options"), [("search", {"iterations": 1}), ("mcc", {"order": "random"}), ("auto", {})]
+)
 def test_the_result_is_never_worse_than_a_valid_start(method, options):
     assert prnopt.solve(TIGHT, "search", iterations=1).count > 4
     result = prnopt.solve(TIGHT, method, start=QUARTERS, time_limit=2, **options)

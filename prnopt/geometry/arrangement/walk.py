@@ -34,6 +34,7 @@ from prnopt.geometry.planar.primitives import (
     middle,
     nearest_in_convex,
 )
+from prnopt.geometry.visibility.holes import NO_HOLE, hole_at, is_inside
 from prnopt.geometry.visibility.los_areas import LosAreas, unobstructed
 from prnopt.geometry.visibility.outline import HORIZON, WALL, vertex
 
@@ -44,7 +45,8 @@ _FEW_CIRCLES = 8
 _SMALL_PIECE = 1 / 256  # unless it is already smaller than this share of the range.
 
 # An edge of a LoS area: the index in `outlines` at which it starts, or -1 - k for the circle about corner k.
-_EDGE = np.dtype([("area", np.int32), ("index", np.int32)])
+# For an edge of a hole, `hole` is the first vertex of that hole, and `index` is among the holes' vertices.
+_EDGE = np.dtype([("area", np.int32), ("hole", np.int32), ("index", np.int32)])
 # How much of a walk's arrays belongs to one piece. `edges[first_edge:last_edge]` may cross it.
 _SIZES = np.dtype(
     [(name, np.int64) for name in ("corners", "covering", "crossing", "first_edge", "last_edge")]
@@ -78,7 +80,8 @@ def new_walk(los_areas: LosAreas, cells: Cells, first: int, last: int) -> Walk:
     """The buffers to walk the cells from `first` to before `last`."""
     start = cells.nearby.start
     areas = cells.nearby.items[start[first] : start[last]]
-    edges = np.concatenate([[0], np.cumsum(los_areas.start[areas + 1] - los_areas.start[areas] + 3)])
+    vertices = los_areas.start + los_areas.holes.start
+    edges = np.concatenate([[0], np.cumsum(vertices[areas + 1] - vertices[areas] + 4)])
     most_edges = int(np.diff(edges[start[first : last + 1] - start[first]]).max())
     return Walk(
         sizes=np.zeros(1, _SIZES)[0],
@@ -105,9 +108,15 @@ class CellIndex:
 
 
 @inlined
-def _add_edge(edges: np.ndarray, n: int, area: int, index: int) -> int:
-    edges[n].area, edges[n].index = area, index
+def _add_edge(edges: np.ndarray, n: int, area: int, hole: int, index: int) -> int:
+    edges[n].area, edges[n].hole, edges[n].index = area, hole, index
     return n + 1
+
+
+@inlined
+def _reaches_box(ring: np.ndarray, i: int, box: tuple[float, float, float, float]) -> bool:
+    (ax, ay), (bx, by), (left, bottom, right, top) = vertex(ring, i), vertex(ring, i + 1), box
+    return max(ax, bx) >= left and min(ax, bx) <= right and max(ay, by) >= bottom and min(ay, by) <= top
 
 
 @subroutine
@@ -122,20 +131,26 @@ def begin(walk: Walk, los_areas: LosAreas, cells: Cells, which: int) -> None:
     ):
         corners -= 1
     copy_points(cell, corners, walk.stack[0])
-    left, bottom, right, top = box_of(cell, corners)
-    outlines, start, n = los_areas.outlines, los_areas.start, 0
+    box, outlines, start, holes, n = (
+        box_of(cell, corners),
+        los_areas.outlines,
+        los_areas.start,
+        los_areas.holes,
+        0,
+    )
     for area in cells.nearby.items[cells.nearby.start[which] : cells.nearby.start[which + 1]]:
         for k in range(los_areas.corners.shape[1] if los_areas.reach < np.inf else 0):
-            n = _add_edge(walk.edges, n, area, -1 - k)
-        # The closing vertex starts no edge. It is listed so that `advance` tests each area's outline once.
-        n = _add_edge(walk.edges, n, area, max(start[area], start[area + 1] - 1))
+            n = _add_edge(walk.edges, n, area, NO_HOLE, -1 - k)
+        # A ring's closing vertex starts no edge. It is listed so that `advance` tests each ring once.
+        n = _add_edge(walk.edges, n, area, NO_HOLE, max(start[area], start[area + 1] - 1))
         for i in range(start[area], start[area + 1] - 1):
-            (ax, ay), (bx, by) = vertex(outlines, i), vertex(outlines, i + 1)
-            in_box = (
-                max(ax, bx) >= left and min(ax, bx) <= right and max(ay, by) >= bottom and min(ay, by) <= top
-            )
-            if in_box and outlines[i].kind != WALL:
-                n = _add_edge(walk.edges, n, area, i)
+            if outlines[i].kind != WALL and _reaches_box(outlines, i, box):
+                n = _add_edge(walk.edges, n, area, NO_HOLE, i)
+        hole = holes.start[area]
+        for i in range(holes.start[area], holes.start[area + 1]):
+            if holes.items[i].left == 1 or _reaches_box(holes.items, i, box):
+                n = _add_edge(walk.edges, n, area, hole, i)
+            hole = i + 1 if holes.items[i].left == 1 else hole
     sizes = walk.stack_sizes[0]
     sizes.corners, sizes.covering, sizes.first_edge, sizes.last_edge = corners, 0, 0, n
     walk.stack_height[0] = 1
@@ -157,6 +172,28 @@ def _side_of_circle(piece: np.ndarray, n: int, x: float, y: float, los_areas: Lo
 
 
 @subroutine
+def _sort_holes(walk: Walk, los_areas: LosAreas, at: int, end: int, kept: int) -> int:
+    """Append those of `edges[at:end]`, the edges of one area's holes, that cross the piece to `edges[:kept]`.
+
+    Returns the new length, or -1 if the piece lies in a hole.
+    """
+    edges, vertices, n = walk.edges, los_areas.holes.items, walk.sizes.corners
+    x, y = middle(walk.piece, n)
+    while at < end:
+        area, hole, kept_before = edges[at].area, edges[at].hole, kept
+        while at < end and edges[at].hole == hole:
+            i = edges[at].index
+            at += 1
+            if vertices[i].left > 1 and crosses(
+                walk.piece, n, vertex(vertices, i), vertex(vertices, i + 1), los_areas.noise
+            ):
+                kept = _add_edge(edges, kept, area, hole, i)
+        if kept == kept_before and is_inside(vertices, hole, x, y):
+            return -1
+    return kept
+
+
+@subroutine
 def advance(walk: Walk, los_areas: LosAreas) -> bool:
     """Move to the next piece, and sort the areas that crossed its parent. Returns False when none is left."""
     if walk.stack_height[0] == 0:
@@ -171,11 +208,12 @@ def advance(walk: Walk, los_areas: LosAreas) -> bool:
     n, at, end = inherited.corners, inherited.first_edge, inherited.last_edge
     copy_points(walk.stack[walk.stack_height[0]], n, piece)
     x, y = middle(piece, n)
+    sizes, walk.sizes.corners = walk.sizes, n
     covering, crossing, kept = inherited.covering, 0, end
     while at < end:
         area, kept_before = edges[at].area, kept
         out_of_range = outline_untested = outline_crosses = False
-        while at < end and edges[at].area == area:
+        while at < end and edges[at].area == area and edges[at].hole == NO_HOLE:
             edge = edges[at].index
             at += 1
             if out_of_range:
@@ -191,11 +229,17 @@ def advance(walk: Walk, los_areas: LosAreas) -> bool:
                 )
                 outline_crosses |= cuts
             if cuts:
-                kept = _add_edge(edges, kept, area, edge)
+                kept = _add_edge(edges, kept, area, NO_HOLE, edge)
         # Once no edge of the outline crosses the piece, its middle tells on which side all of it lies.
-        if out_of_range or (
+        outside = out_of_range or (
             outline_untested and not outline_crosses and not unobstructed(los_areas, area, x, y)
-        ):
+        )
+        first_hole_edge = at
+        while at < end and edges[at].area == area:
+            at += 1
+        if at > first_hole_edge and not outside:
+            kept = _sort_holes(walk, los_areas, first_hole_edge, at, kept)
+        if outside or kept < 0:
             kept = kept_before
         elif kept == kept_before:
             walk.covering[covering] = area
@@ -203,9 +247,7 @@ def advance(walk: Walk, los_areas: LosAreas) -> bool:
         else:
             walk.crossing[crossing] = area
             crossing += 1
-    sizes = walk.sizes
-    sizes.corners, sizes.covering, sizes.crossing = n, covering, crossing
-    sizes.first_edge, sizes.last_edge = end, kept
+    sizes.covering, sizes.crossing, sizes.first_edge, sizes.last_edge = covering, crossing, end, kept
     return True
 
 
@@ -273,14 +315,39 @@ def halve(walk: Walk, los_areas: LosAreas) -> bool:
     )
 
 
+@inlined
+def _line_along(ring: np.ndarray, i: int) -> Line:
+    """The line of an edge of an anticlockwise ring, with its normal pointing out."""
+    (ax, ay), (bx, by) = vertex(ring, i), vertex(ring, i + 1)
+    size = length(bx - ax, by - ay)
+    return Line(ax, ay, (by - ay) / size, (ax - bx) / size)
+
+
+@subroutine
+def _line_along_hole(walk: Walk, los_areas: LosAreas, area: int, hole: int) -> Line:
+    """The crossing edge of one hole (of any, if it is NO_HOLE) that has most of the piece outside it."""
+    best, farthest = Line(0.0, 0.0, 0.0, 0.0), 0.0
+    for at in range(walk.sizes.first_edge, walk.sizes.last_edge):
+        edge = walk.edges[at]
+        if edge.area == area and edge.hole != NO_HOLE and hole in (np.int64(edge.hole), NO_HOLE):
+            line = _line_along(los_areas.holes.items, edge.index)
+            outside = extent(walk.piece, walk.sizes.corners, line)[1]
+            if outside > farthest:
+                best, farthest = Line(line.x, line.y, -line.ux, -line.uy), outside
+    return best
+
+
 @subroutine
 def split(walk: Walk, los_areas: LosAreas, area: int) -> bool:
     """Split the piece along an edge of a crossing area, or else halve it. The inner side comes next."""
     sizes, outlines, line = walk.sizes, los_areas.outlines, Line(0.0, 0.0, 0.0, 0.0)
-    for at in range(sizes.first_edge, sizes.last_edge):
+    x, y = middle(walk.piece, sizes.corners)
+    hole, only_holes_cross = hole_at(los_areas.holes, area, x, y), True
+    for at in range(sizes.first_edge, sizes.last_edge if hole == NO_HOLE else 0):
         edge = walk.edges[at].index
-        if walk.edges[at].area != area:
+        if walk.edges[at].area != area or walk.edges[at].hole != NO_HOLE:
             continue
+        only_holes_cross = False
         if edge < 0 and line.ux == 0 and line.uy == 0:
             left, bottom, right, top = box_of(walk.piece, sizes.corners)
             if (
@@ -293,10 +360,10 @@ def split(walk: Walk, los_areas: LosAreas, area: int) -> bool:
                 )
                 line = _line_toward_circle(walk.piece, sizes.corners, corner[0], corner[1], radius)
         elif edge >= 0 and outlines[edge].kind != HORIZON:
-            (ax, ay), (bx, by) = vertex(outlines, edge), vertex(outlines, edge + 1)
-            size = length(bx - ax, by - ay)
-            line = Line(ax, ay, (by - ay) / size, (ax - bx) / size)
+            line = _line_along(outlines, edge)
             break
+    if only_holes_cross:
+        line = _line_along_hole(walk, los_areas, area, hole)
     if _buffers_have_space(walk) and sizes.corners < _MAX_CORNERS // 2 and _cut(walk, line, los_areas.noise):
         return True
     return halve(walk, los_areas)

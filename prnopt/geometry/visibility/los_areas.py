@@ -20,6 +20,7 @@ from prnopt.geometry.planar.grid import Grid, bin_of, point_grid
 from prnopt.geometry.planar.primitives import box_of, length, middle
 from prnopt.geometry.visibility.cell_visibility import ClippingBuffers, new_clipping_buffers, trim_to_cell
 from prnopt.geometry.visibility.expansion import expand, longest_outline, new_stack
+from prnopt.geometry.visibility.holes import NO_HOLE, hole_at, no_holes
 from prnopt.geometry.visibility.mesh import Mesh
 from prnopt.geometry.visibility.outline import VERTEX, encloses
 
@@ -28,8 +29,9 @@ class LosAreas(NamedTuple):
     """The LoS areas of some sources, each of which is a point or a triangle.
 
     Area i is what the outline `outlines[start[i]:start[i + 1]]` encloses about `centres[i]`, within `reach`
-    of every one of `corners[i]`, the corners of its source. `boxes[i]` is its left, bottom, right and top.
-    Between `reach` and `reach + range_tolerance`, a point may count as inside or as outside.
+    of every one of `corners[i]`, the corners of its source, and outside its `holes`. `boxes[i]` is its left,
+    bottom, right and top. Between `reach` and `reach + range_tolerance`, a point may count as inside or as
+    outside.
     """
 
     corners: np.ndarray
@@ -37,6 +39,7 @@ class LosAreas(NamedTuple):
     boxes: np.ndarray
     start: np.ndarray
     outlines: np.ndarray
+    holes: SparseRows
     reach: float
     range_tolerance: float
     noise: float
@@ -48,12 +51,23 @@ class LosAreas(NamedTuple):
     def take(self, indices: np.ndarray) -> LosAreas:
         outlines = SparseRows(self.start, self.outlines).take(indices)
         picked = self.corners[indices], self.centres[indices], self.boxes[indices]
-        return LosAreas(*picked, *outlines, self.reach, self.range_tolerance, self.noise)
+        return LosAreas(
+            *picked, *outlines, self.holes.take(indices), self.reach, self.range_tolerance, self.noise
+        )
 
     def joined(self, more: LosAreas) -> LosAreas:
         outlines = SparseRows(self.start, self.outlines).joined(SparseRows(more.start, more.outlines))
         corners, centres, boxes = (np.concatenate(pair) for pair in zip(self[:3], more[:3], strict=True))
-        return LosAreas(corners, centres, boxes, *outlines, self.reach, self.range_tolerance, self.noise)
+        return LosAreas(
+            corners,
+            centres,
+            boxes,
+            *outlines,
+            self.holes.joined(more.holes),
+            self.reach,
+            self.range_tolerance,
+            self.noise,
+        )
 
     def index_boxes(self) -> shapely.STRtree:
         return shapely.STRtree(shapely.box(*self.boxes.T))
@@ -84,7 +98,9 @@ class Sight:
             return _trace_outlines(self.mesh, horizon, sources, buffers, batch)
 
         outlines = collect(fill, len(corners), np.empty(0, VERTEX), deadline)
-        return LosAreas(*sources, *outlines, self.reach, self.range_tolerance, self.mesh.noise)
+        return LosAreas(
+            *sources, *outlines, no_holes(len(corners)), self.reach, self.range_tolerance, self.mesh.noise
+        )
 
 
 class _Sources(NamedTuple):
@@ -143,7 +159,10 @@ def holds(los_areas: LosAreas, i: int, x: float, y: float) -> bool:
     for k in range(corners.shape[1]):
         if (x - corners[i, k, 0]) ** 2 + (y - corners[i, k, 1]) ** 2 > reach * reach:
             return False
-    return unobstructed(los_areas, i, x, y)
+    holes = los_areas.holes
+    return unobstructed(los_areas, i, x, y) and (
+        holes.start[i] == holes.start[i + 1] or hole_at(holes, i, x, y) == NO_HOLE
+    )
 
 
 @kernel

@@ -52,7 +52,10 @@ def _rings(
 
 
 def rings_of(los_areas: LosAreas, outer: bool = False, deadline: Deadline = NO_DEADLINE) -> SparseRows:
-    """Each area's vertices, with circles approximated from inside, or from outside if `outer`."""
+    """Each area's vertices, with circles approximated from inside, or from outside if `outer`.
+
+    Holes are not cut out.
+    """
     apothem = los_areas.reach + los_areas.range_tolerance if outer else los_areas.reach * INSCRIBED
 
     def fill(batch: Batch) -> int:

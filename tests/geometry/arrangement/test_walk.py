@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from prnopt.compute.deadline import NO_DEADLINE
 from prnopt.geometry.arrangement.candidates import cell_credits, complete_candidates
 from prnopt.geometry.arrangement.depth import Cutoff, depths
+from prnopt.geometry.visibility.holes import holes_from
 from prnopt.geometry.visibility.polygons import overlapping, rings_of
 from prnopt.service.scene import Scene, within
 from tests.support.definitions import sight_matrix
@@ -25,11 +26,26 @@ class Case(NamedTuple):
     places: np.ndarray
     cells: np.ndarray
     seen: np.ndarray
+    holes: tuple = ()
 
     @property
     def question(self):
         los_areas = self.scene.generous_sight.of_points(self.witnesses)
+        los_areas = los_areas._replace(holes=holes_from(self.holes)) if self.holes else los_areas
         return los_areas, self.scene.mount_cells.near(los_areas)
+
+
+def random_holes(pose, scene, rng):
+    """Up to three convex polygons with corners on the lattice, so that they share edges with walls."""
+    hulls = shapely.convex_hull(shapely.multipoints(scene.local(pose.points(rng.integers(0, 9, (3, 4, 2))))))
+    hulls = shapely.orient_polygons(hulls[shapely.area(hulls) > 0.1 * pose.scale**2][: rng.integers(4)])
+    return [shapely.get_coordinates(hull)[:-1] for hull in hulls]
+
+
+def outside_holes(holes, places, margin):
+    """For each place and each witness, whether the place is outside its holes, grown by the margin."""
+    grown = [shapely.union_all([shapely.Polygon(hole).buffer(margin) for hole in own]) for own in holes]
+    return ~shapely.intersects_xy(np.array(grown), places[:, :1], places[:, 1:])
 
 
 @st.composite
@@ -46,11 +62,15 @@ def cases(draw):
     places = np.einsum("nk,nkd->nd", shares, scene.mount_cells.triangles[cells])
     witnesses = scene.local(points)
     seen = sight_matrix(scene.floor, places, witnesses, scene.reach, scene.slack / 2)
-    return Case(scene, witnesses, places, cells, seen)
+    holes = tuple(
+        random_holes(pose, scene, rng) if with_holes else []
+        for with_holes in [draw(st.booleans())] * len(witnesses)
+    )
+    return Case(scene, witnesses, places, cells, seen & outside_holes(holes, places, scene.slack), holes)
 
 
 def leniently_seen(case, places):
-    return sight_matrix(
+    return outside_holes(case.holes, places, -1e-6 * case.scene.diagonal) & sight_matrix(
         case.scene.floor, places, case.witnesses, case.scene.reach, 1e-6 * case.scene.diagonal
     )
 
