@@ -22,6 +22,7 @@ from prnopt.geometry.visibility.polygons import overlapping, rings_of
 from prnopt.milp.cover import Cover, useful_columns
 from prnopt.milp.local_search import search_cover
 from prnopt.model import Layout, Problem, Requirement
+from prnopt.service.capacity import capacity
 from prnopt.service.groups import have_groups
 from prnopt.service.mounting_areas import mounting_areas_of
 from prnopt.service.scene import Scene
@@ -43,6 +44,7 @@ def _call_geometry_kernels() -> None:
     mounting_areas_of(scene, _PRNS, np.arange(1), NO_DEADLINE)
     have_groups(scene.group_rule, _PRNS, scene.in_sight(_PRNS, _PRNS))
     scene.served(_PRNS, _PRNS)
+    capacity(scene.group_rule, [])
     overlapping(rings_of(scene.sight.of_points(_PRNS)), np.array([[0, 1]]))
     complete_cover(scene, Witnesses.at(scene, _PRNS, NO_DEADLINE), NO_DEADLINE)
     next(lp_bounds(scene, NO_DEADLINE, np.random.default_rng(0)))

@@ -44,7 +44,7 @@ from prnopt.model.regions import checked_points
 from prnopt.model.result import Points, Status, relative_gap
 from prnopt.writing import json_text, write_atomic
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # The newest that can be read.
 MAX_POINTS = 2_000_000  # In one certificate, list of sites or region.
 
 
@@ -60,11 +60,16 @@ def load_result(path: str | Path) -> Result:
         return result_from_dict(parse_json(read_text(path), path))
 
 
+def _version_needed(result: Result) -> int:
+    """2 only if a reader of version 1 would misjudge the result by ignoring something in it."""
+    return 2 if any(certificate.excluded is not None for certificate in result.certificate.values()) else 1
+
+
 def result_to_dict(result: Result) -> dict[str, Any]:
     """A result as plain data, with the keys of the result file."""
     layout, unserved = result.problem.layout, result.unserved
     document = {
-        "format_version": FORMAT_VERSION,
+        "format_version": _version_needed(result),
         "layout": {"name": layout.name, "wkt": layout.floor, **rules_to_dict(layout)},
         "requirement": result.problem.requirement,
         "method": result.method,
@@ -239,6 +244,9 @@ def _certificate(field: Field) -> Certificate:
         cell_sizes=field["cell_sizes"].optional(lambda sizes: tuple(map(Field.number, sizes.items()))),
         radius=field["radius"].optional(Field.number),
         parts=field["parts"].optional(lambda parts: tuple(map(Field.whole, parts.items()))),
+        excluded=field["excluded"].optional(
+            lambda rows: tuple(tuple(map(_points, row.items())) for row in rows.items())
+        ),
     )
 
 

@@ -67,9 +67,12 @@ class ModelOutcome:
 class Certificate:
     """The evidence for one lower bound.
 
-    `points` are the hidden set or the witnesses. `weights` are the LP bound's, as whole numbers.
-    `cell_sizes` are the separation bound's, one a part. With a `radius`, each witness stands for a disc of
-    floor. On a floor whose parts were bounded one by one, `parts` has the new PRNs proved for each.
+    `points` are the hidden set or the witnesses. `weights` are whole numbers, one for each point. With a
+    `radius`, each witness stands for a disc of floor. On a floor whose parts were bounded one by one, `parts`
+    has the new PRNs proved for each.
+
+    The separation bound lists for each point the convex polygons that are `excluded` from its LoS area. In
+    files of format version 1 it has `cell_sizes` instead, one for each part.
     """
 
     points: Points
@@ -77,6 +80,7 @@ class Certificate:
     cell_sizes: tuple[float, ...] | None = None
     radius: float | None = None
     parts: tuple[int, ...] | None = None
+    excluded: tuple[tuple[Points, ...], ...] | None = None
 
 
 class Step(NamedTuple):

@@ -98,7 +98,7 @@ def test_false_claims_reach_the_verifier_unchanged(full):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 2}, "Upgrade"),
+        ({"format_version": 3}, "Upgrade"),
         ({"count": None}, "count is missing"),
         ({"lower_bound": True}, "lower_bound must be a number"),
         ({"prns": [{"x": 1}]}, r"prns\[0\].y is missing"),
