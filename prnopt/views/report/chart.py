@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from prnopt.geometry.scene import Scene
 from prnopt.model import Result, tolerance
 from prnopt.model.regions import simple_parts
 from prnopt.numbering import rooms_at
+from prnopt.service.scene import Scene
 from prnopt.views.map import Box, Page, Underlay, layout_layers
 from prnopt.views.report.sheets import OVERVIEW_HEIGHT, PAPER, Sheet, sheets_of
 from prnopt.views.sheet import no_service_of
@@ -108,7 +108,7 @@ def _for_the_pointer(page: Page, result: Result) -> dict[str, Any]:
             {"id": prn.id, "name": printable(prn.name or ""), "existing": prn.existing, "x": x, "y": y}
             for prn, (x, y) in zip(result.prns, page.points(result.positions, _EXACT).tolist(), strict=True)
         ],
-        "rule": scene.rule._asdict(),
+        "rule": scene.group_rule._asdict(),
         "reach": min(scene.reach, 2 * scene.diagonal) + scene.slack,
         "drop": result.problem.drop,
         "onWall": 2 * tolerance.SNAP * scene.diagonal,
