@@ -48,7 +48,7 @@ class Visibility:
     def los_areas(self, points: ArrayLike) -> np.ndarray:
         """Each point's LoS area."""
         scene = self._scene
-        los_areas = scene.sight.of_points(scene.local(checked_points("the points", points)), self._effort)
+        los_areas = scene.sight.of_prns(scene.local(checked_points("the points", points)), self._effort)
         areas = polygons_from(rings_of(los_areas, deadline=self._effort))
         return np.array([scene.world_region(area) for area in areas]) if scene.origin.any() else areas
 
@@ -79,7 +79,7 @@ class Visibility:
         """Row i has bit j % 64 of word j // 64 set if source i sees target j."""
         scene = self._scene
         ends = scene.local(checked_points("the targets", targets))
-        los_areas = scene.sight.of_points(scene.local(checked_points("the sources", sources)), self._effort)
+        los_areas = scene.sight.of_prns(scene.local(checked_points("the sources", sources)), self._effort)
         return bitsets(points_within(los_areas, ends, self._effort), len(ends))
 
     def sees(self, sources: ArrayLike, targets: ArrayLike) -> np.ndarray:

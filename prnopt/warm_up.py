@@ -45,7 +45,7 @@ def _call_geometry_kernels() -> None:
     have_groups(scene.group_rule, _PRNS, scene.in_sight(_PRNS, _PRNS))
     scene.served(_PRNS, _PRNS)
     capacity(scene.group_rule, [])
-    overlapping(rings_of(scene.sight.of_points(_PRNS)), np.array([[0, 1]]))
+    overlapping(rings_of(scene.sight.of_prns(_PRNS)), np.array([[0, 1]]))
     complete_cover(scene, Witnesses.at(scene, _PRNS, NO_DEADLINE), NO_DEADLINE)
     next(lp_bounds(scene, NO_DEADLINE, np.random.default_rng(0)))
 

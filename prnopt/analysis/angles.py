@@ -79,7 +79,7 @@ def eva_bounds(problem: Problem, prns: ArrayLike = ()) -> EvaBounds:
 def _farthest_seen(lines: Sightlines) -> float:
     if not len(lines.prns):
         return lines.scene.diagonal
-    los_areas = lines.scene.sight.of_points(lines.prns)
+    los_areas = lines.scene.sight.of_prns(lines.prns)
     centres = los_areas.centres[SparseRows(los_areas.start, los_areas.outlines).row_ids]
     return float(np.linalg.norm(coordinates(los_areas.outlines) - centres, axis=1).max())
 

@@ -196,7 +196,7 @@ class MountingAreas(NamedTuple):
 def mounting_areas_of(scene: Scene, new: np.ndarray, movers: np.ndarray, deadline: Deadline) -> MountingAreas:
     """`movers` are rising indices into `new`. The pieces' groups index `scene.with_existing(new)`."""
     prns, movers = scene.with_existing(new), movers + len(scene.existing)
-    los_areas = scene.sight.of_points(prns, deadline)
+    los_areas = scene.sight.of_prns(prns, deadline)
     triangles, nearby = scene.service_cells.near(los_areas)
     reached = nearby.transposed(len(prns)).take(movers)
     cells = Cells(triangles[reached.items], nearby.take(reached.items))

@@ -182,7 +182,7 @@ class Scene:
         cells = self.service_triangles
         total = np.cumsum(areas(cells))
         picked = cells[np.searchsorted(total, np.linspace(0.01, 0.99, _VIEW_SAMPLES) * total[-1])]
-        seen = shapely.area(polygons_from(rings_of(self.sight.of_points(picked.mean(axis=1)))))
+        seen = shapely.area(polygons_from(rings_of(self.sight.of_witnesses(picked.mean(axis=1)))))
         return max(math.sqrt(np.median(seen) / math.pi), 1e3 * self.slack)
 
     @cached_property
@@ -209,7 +209,7 @@ class Scene:
         self, new: np.ndarray, deadline: Deadline = NO_DEADLINE, arc_depth: float = tolerance.ARC_DEPTH
     ) -> Pieces:
         """All of the service area that a deployment leaves unserved."""
-        los_areas = self.sight.of_points(self.with_existing(new), deadline)
+        los_areas = self.sight.of_prns(self.with_existing(new), deadline)
         return classify(
             los_areas, self.service_cells.near(los_areas), Query(self.rule, UNSERVED, arc_depth), deadline
         )
@@ -221,7 +221,7 @@ class Scene:
 
     def in_sight(self, prns: np.ndarray, points: np.ndarray, deadline: Deadline = NO_DEADLINE) -> SparseRows:
         """For each point, those of the given PRNs that see it."""
-        return points_within(self.sight.of_points(prns, deadline), points, deadline).transposed(len(points))
+        return points_within(self.sight.of_prns(prns, deadline), points, deadline).transposed(len(points))
 
 
 def within(region: Geometry, points: np.ndarray, distance: float) -> np.ndarray:

@@ -23,7 +23,7 @@ class Witnesses(NamedTuple):
     @staticmethod
     def at(scene: Scene, points: np.ndarray, deadline: Deadline, sight: Sight | None = None) -> Witnesses:
         """The sight defaults to the generous one, with which a bound holds for all that is verified."""
-        los_areas = (sight or scene.generous_sight).of_points(scene.rounded(points), deadline)
+        los_areas = (sight or scene.generous_sight).of_witnesses(scene.rounded(points), deadline)
         existing = points_within(los_areas, scene.existing, deadline).sizes
         return Witnesses(los_areas, np.maximum(0, scene.los - existing))
 

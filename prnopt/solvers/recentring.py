@@ -25,7 +25,7 @@ _BATCH = 400  # PRNs whose mounting areas are found between looks at the clock.
 
 def _independent_sets(scene: Scene, prns: np.ndarray) -> list[np.ndarray]:
     """Sets of PRNs that see no floor in common, and so can move at the same time, by greedy colouring."""
-    tree, colours = scene.sight.of_points(prns).index_boxes(), np.full(len(prns), -1)
+    tree, colours = scene.sight.of_prns(prns).index_boxes(), np.full(len(prns), -1)
     for prn in range(len(prns)):
         taken = set(colours[tree.query(tree.geometries[prn])].tolist())
         colours[prn] = next(colour for colour in range(len(taken) + 1) if colour not in taken)

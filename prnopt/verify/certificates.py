@@ -111,7 +111,7 @@ def _on_part(part: Scene, certificate: Certificate) -> Certificate:
 
 def _all_served(scene: Scene, prns: np.ndarray, points: np.ndarray) -> bool:
     """By the generous sight, since a witness may lie within rounding of the edge of what is served."""
-    seen = points_within(scene.generous_sight.of_points(points), prns)
+    seen = points_within(scene.generous_sight.of_witnesses(points), prns)
     return bool(have_groups(scene.generous_group_rule, prns, seen).all())
 
 

@@ -61,7 +61,7 @@ def separation_bounds(
     """
     cells = hyper_triangulation(scene.mount_triangles, cell_size)
     cells = np.concatenate([np.repeat(scene.existing[:, None], 3, axis=1), cells])
-    los_areas = scene.generous_sight.of_points(points, deadline)
+    los_areas = scene.generous_sight.of_witnesses(points, deadline)
     rows = cell_credits(los_areas, CellIndex(cells).near(los_areas), deadline).transposed(len(points))
     # The middle of a cell's longest side is within 0.87 of its length of every corner, and mostly 0.5.
     middles = bisect(cells)[::2, 1]

@@ -75,17 +75,26 @@ class LosAreas(NamedTuple):
 
 @dataclass(frozen=True)
 class Sight:
-    """Computes LoS areas on one floor, with one range."""
+    """Computes LoS areas on one floor, with one range.
+
+    Sight is not symmetric: a low obstacle blocks only the tag's end of a sight line, and a margin moves only
+    the PRN's end. So each end has its own method.
+    """
 
     mesh: Mesh
     reach: float
     range_tolerance: float
 
-    def of_points(self, points: np.ndarray, deadline: Deadline = NO_DEADLINE) -> LosAreas:
+    def of_prns(self, prns: np.ndarray, deadline: Deadline = NO_DEADLINE) -> LosAreas:
+        """For each PRN, the floor that it sees."""
+        return self._trace(np.array(prns, dtype=float, order="C").reshape(-1, 1, 2), deadline)
+
+    def of_witnesses(self, points: np.ndarray, deadline: Deadline = NO_DEADLINE) -> LosAreas:
+        """For each point of the floor, the places from which a PRN sees it."""
         return self._trace(np.array(points, dtype=float, order="C").reshape(-1, 1, 2), deadline)
 
     def of_cells(self, cells: np.ndarray, deadline: Deadline = NO_DEADLINE) -> LosAreas:
-        """For each triangle, the points that see all of it."""
+        """For each triangle of the floor, the places from which a PRN sees all of it."""
         return self._trace(np.array(cells, dtype=float, order="C").reshape(-1, 3, 2), deadline)
 
     def _trace(self, corners: np.ndarray, deadline: Deadline) -> LosAreas:

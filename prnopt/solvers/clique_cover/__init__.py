@@ -44,7 +44,7 @@ def _rows(scene: Scene, los_areas: LosAreas, prns: np.ndarray, deadline: Deadlin
     whole = _served_whole(scene, los_areas, prns)
     if whole.all():
         return los_areas
-    in_view = scene.sight.of_points(prns)
+    in_view = scene.sight.of_prns(prns)
     cells = CellIndex(los_areas.corners[~whole]).near(in_view)
     pieces = classify(in_view, cells, Query(scene.rule, SERVED, arc_depth=0.01), deadline).triangles
     # Pieces end exactly on a shadow or a circle, where rounding could go either way.

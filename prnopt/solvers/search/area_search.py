@@ -38,7 +38,7 @@ class AreaSearch(LocalSearch):
     def _resample(self, prns: np.ndarray) -> None:
         self.state.set_prns(prns)
         points = scattered(self.scene.service_cells.triangles, self._sample_size, self.rng)
-        self.state.set_witnesses(self.scene.sight.of_points(points), np.ones(len(points)))
+        self.state.set_witnesses(self.scene.sight.of_witnesses(points), np.ones(len(points)))
 
     def solve(self, steps: float, deadline: Deadline) -> Deployment | None:
         state, last = self.state, self.steps + steps

@@ -137,7 +137,7 @@ class GreedyConstruction:
 
     def _serve(self, points: np.ndarray, thorough: bool = True) -> None:
         scene = self.scene
-        los_areas = scene.sight.of_points(points, self.deadline.lifted())
+        los_areas = scene.sight.of_witnesses(points, self.deadline.lifted())
         state = SearchState(
             scene.subproblem(scene.with_existing(self.prns)), los_areas, self.prns[:0], self.rng
         )
@@ -173,7 +173,7 @@ class GreedyConstruction:
     def _group_for(self, point: np.ndarray) -> np.ndarray | None:
         """A group for a point that the quick search failed on. If there is none, the point is noted."""
         scene = self.scene
-        los_area = scene.sight.of_points(point)
+        los_area = scene.sight.of_witnesses(point)
         places = places_in_sight(scene, los_area)
         cause = why_impossible(scene, places)
         # One miss turns a whole result partial, so the first such points get the most searches.

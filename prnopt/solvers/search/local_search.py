@@ -44,7 +44,7 @@ class LocalSearch:
     ) -> None:
         self.scene, self.allowance, self.settings, self.rng = scene, allowance, settings, rng
         points = scattered(scene.service_cells.triangles, _FIRST_WITNESSES * len(prns) / scene.los + 8, rng)
-        self.state = SearchState(scene, scene.sight.of_points(points), prns, rng)
+        self.state = SearchState(scene, scene.sight.of_witnesses(points), prns, rng)
         self._last_unserved = np.zeros(
             len(points)
         )  # For each witness, the step at which it last gained weight.
@@ -100,7 +100,7 @@ class LocalSearch:
         weights = np.concatenate([weights[kept], np.full(len(points), weights.mean() if len(kept) else 1.0)])
         self._last_unserved = np.concatenate([self._last_unserved[kept], np.full(len(points), self.steps)])
         los_areas = los_areas.take(kept) if len(kept) < los_areas.total else los_areas
-        state.set_witnesses(los_areas.joined(scene.sight.of_points(points)), weights, prns)
+        state.set_witnesses(los_areas.joined(scene.sight.of_witnesses(points)), weights, prns)
 
     def minimise(self, patience: float, deadline: Deadline) -> Deployment | None:
         """Drop PRNs for as long as the search makes up for them within `patience` steps.
@@ -130,7 +130,7 @@ def window_around(scene: Scene, prns: np.ndarray, free: np.ndarray) -> tuple[Sce
     """
     everything = scene.with_existing(prns)
     is_free = np.isin(np.arange(len(everything)), free + len(scene.existing))
-    los_areas = scene.sight.of_points(everything)
+    los_areas = scene.sight.of_prns(everything)
     triangles, nearby = scene.service_cells.near(los_areas)
     reached = np.unique(nearby.row_ids[is_free[nearby.items]])
     others = Cells(triangles[reached], nearby.take(reached).restricted(~is_free))

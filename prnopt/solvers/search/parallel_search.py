@@ -204,7 +204,7 @@ class ParallelSearch:
         if len(points) >= len(best.points):
             return
         cells = np.unique(
-            scene.service_cells.near(scene.sight.of_points(best.points[leaving])).nearby.row_ids
+            scene.service_cells.near(scene.sight.of_prns(best.points[leaving])).nearby.row_ids
         )
         pieces = scene.subproblem(scene.existing, cells).unserved(points, arc_depth=ARC_DEPTH)
         unserved = self._unserved_areas(best).copy() if allowance else np.zeros(len(self._visits))

@@ -30,7 +30,7 @@ class Case(NamedTuple):
 
     @property
     def question(self):
-        los_areas = self.scene.generous_sight.of_points(self.witnesses)
+        los_areas = self.scene.generous_sight.of_witnesses(self.witnesses)
         los_areas = los_areas._replace(holes=holes_from(self.holes)) if self.holes else los_areas
         return los_areas, self.scene.mount_cells.near(los_areas)
 

@@ -27,7 +27,7 @@ def test_a_group_found_for_a_point_on_a_door_jamb_sees_it_back():
     points = np.column_stack([np.full(60, 61.35), rng.uniform(44.94, 45.06, 60)])
     served = []
     for point in points:
-        los_area = scene.sight.of_points(point)
+        los_area = scene.sight.of_witnesses(point)
         if (group := find_group(scene, los_area, places_in_sight(scene, los_area), rng)) is not None:
             served.append(scene.served(group, point[None])[0])
     assert len(served) > 50
