@@ -66,6 +66,9 @@ class Need:
     )
     coverage: Annotated[float, Option(metavar="SHARE", help="Serve at least this share of the area.")] = 1.0
     budget: Annotated[int | None, Option(metavar="N", help="Serve the most area with N PRNs.")] = None
+    margin: Annotated[float, Option(metavar="M", help="Hold with every new PRN this far off its place.")] = (
+        0.0
+    )
 
     def requirement(self) -> Requirement:
         return Requirement(**dataclasses.asdict(self))

@@ -41,6 +41,7 @@ from prnopt.model import (
     limits,
 )
 from prnopt.model.regions import checked_points
+from prnopt.model.requirement import stated_fields
 from prnopt.model.result import Points, Status, relative_gap
 from prnopt.writing import json_text, write_atomic
 
@@ -62,6 +63,9 @@ def load_result(path: str | Path) -> Result:
 
 def _version_needed(result: Result) -> int:
     """2 only if a reader of version 1 would misjudge the result by ignoring something in it."""
+    need = result.problem.requirement
+    if need.criteria or need.margin:
+        return 2
     return 2 if any(certificate.excluded is not None for certificate in result.certificate.values()) else 1
 
 
@@ -71,7 +75,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
     document = {
         "format_version": _version_needed(result),
         "layout": {"name": layout.name, "wkt": layout.floor, **rules_to_dict(layout)},
-        "requirement": result.problem.requirement,
+        "requirement": stated_fields(result.problem.requirement),
         "method": result.method,
         "status": result.status,
         "count": result.count,
@@ -185,6 +189,8 @@ def layout_from_field(document: Field) -> Layout:
 
 
 def _requirement(field: Field) -> Requirement:
+    keywords = [own.name for own in dataclasses.fields(Requirement) if own.kw_only]
+    further = {name: field[name].value for name in keywords if field[name].given}
     return Requirement(
         los=field["los"].whole(),
         range=field["range"].optional(Field.number),
@@ -192,6 +198,7 @@ def _requirement(field: Field) -> Requirement:
         msa=field["msa"].optional(Field.number),
         coverage=field["coverage"].otherwise(1.0).number(),
         budget=field["budget"].optional(Field.whole),
+        **further,
     )
 
 

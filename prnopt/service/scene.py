@@ -19,7 +19,7 @@ from prnopt.geometry.planar.triangles import areas, hyper_triangulation, triangu
 from prnopt.geometry.visibility.los_areas import Sight, points_within
 from prnopt.geometry.visibility.mesh import mesh_of
 from prnopt.geometry.visibility.polygons import polygons_from, rings_of
-from prnopt.model import Problem, tolerance
+from prnopt.model import InputError, Problem, tolerance
 from prnopt.model.regions import polygons_of, simple_parts
 from prnopt.service.coverage import UNSERVED, Pieces, Query, classify
 from prnopt.service.groups import GroupRule
@@ -41,6 +41,8 @@ class Scene:
 
     def __init__(self, problem: Problem) -> None:
         layout, need = problem.layout, problem.requirement
+        if need.margin > 0:
+            raise InputError("a margin cannot be planned for or verified yet")
         self.problem = problem
         self.los = need.los
         self.diagonal = layout.diagonal

@@ -67,7 +67,9 @@ def _whole_counts(ax: Axes) -> None:
 
 
 def _value(record: Record, parameter: str) -> Any:
-    return record.row[parameter] if parameter in NEEDS else record.trial.settings.get(parameter)
+    if parameter in NEEDS:
+        return record.row.get(parameter, getattr(record.problem[1], parameter))
+    return record.trial.settings.get(parameter)
 
 
 def _values(records: list[Record], parameter: str) -> list[str]:

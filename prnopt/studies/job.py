@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from prnopt.formats.json_layout import rules_to_dict
 from prnopt.formats.result_file import result_from_dict, result_to_dict
 from prnopt.model import InputError, Layout, Problem, Result
+from prnopt.model.requirement import stated_fields
 from prnopt.model.version import __version__
 from prnopt.solve import solve
 from prnopt.studies.measures import Analysis
@@ -52,7 +53,7 @@ class Job:
 
     @cached_property
     def id(self) -> str:
-        problem = self.layout_id, self.problem.layout.name, asdict(self.problem.requirement)
+        problem = self.layout_id, self.problem.layout.name, stated_fields(self.problem.requirement)
         return digest(problem, self.method.identity, self.seed, self.time_limit, self.workers, __version__)
 
     @property

@@ -7,13 +7,13 @@ import io
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import asdict
 from typing import Any, NamedTuple, TypeVar
 
 import shapely
 
 from prnopt.formats.exports.csv_table import as_text
 from prnopt.model import Requirement
+from prnopt.model.requirement import stated_fields
 from prnopt.studies.job import Document
 from prnopt.studies.study_file import Trial
 
@@ -53,7 +53,7 @@ def record_of(trial: Trial, document: Document | None, cause: str = "") -> Recor
         "vertices": int(
             shapely.get_num_coordinates(layout.floor) - len(shapely.get_parts(layout.floor.boundary))
         ),
-        **asdict(need),
+        **stated_fields(need),
         "range": need.range or math.inf,
         "method": job.method.name,
         "label": trial.label(),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import itertools
 import math
 import tomllib
@@ -24,7 +25,7 @@ from prnopt.studies.layouts import Layouts, count_layouts
 from prnopt.studies.measures import read_analysis
 from prnopt.studies.methods import Method, checked_method, source_of
 
-NEEDS = ("los", "range", "msd", "msa", "coverage", "budget")
+NEEDS = tuple(field.name for field in dataclasses.fields(Requirement))
 _LIMITS = ("time_limit", "workers")
 _OPTIONS = sorted({name for method in METHODS.values() for name in option_names(method.kind)})
 _BLOCK = ("layouts", "methods", "seeds", "grace", "analysis", "reference", "reference_label")

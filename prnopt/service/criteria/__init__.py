@@ -1,8 +1,9 @@
 """Criteria that a served point must meet on top of seeing a well-separated group.
 
-A criterion is one module in this folder, and one field of `Requirement`. The module has two functions:
+A criterion is one module in this folder, and one field of `Requirement` with the same name. The module has
+two functions:
 
-`settings(problem)` returns the criterion's numbers as a tuple, or None if the problem does not ask for it.
+`settings(problem)` returns the criterion's numbers as a tuple. It is called only if the field is set.
 
 `shortfall(settings, view, cell)` is a compiled `@subroutine`. It says how far the PRNs in `view` are from
 meeting the criterion in `cell`, a convex polygon given as an (n, 2) array, which is often a single point. It
@@ -24,7 +25,7 @@ from typing import NamedTuple
 import numpy as np
 
 from prnopt.compute.compiled import subroutine
-from prnopt.model import Problem
+from prnopt.model import InputError, Problem
 from prnopt.service.groups import GroupRule, GroupSearch
 
 _MOST_SETTINGS = 8
@@ -44,10 +45,13 @@ MODULES = [importlib.import_module(f"{__name__}.{found.name}") for found in pkgu
 
 def settings_table(problem: Problem) -> np.ndarray:
     """A row of settings for each criterion. The row of one that is not asked for starts with NaN."""
+    rows = {module.__name__.rpartition(".")[2]: row for row, module in enumerate(MODULES)}
     table = np.full((len(MODULES), _MOST_SETTINGS), np.nan)
-    for row, module in zip(table, MODULES, strict=True):
-        if (settings := module.settings(problem)) is not None:
-            row[: len(settings)] = settings
+    for name in problem.requirement.criteria:
+        if name not in rows:
+            raise InputError(f"{name} cannot be checked: there is no module {name}.py in {__name__}")
+        settings = MODULES[rows[name]].settings(problem)
+        table[rows[name], : len(settings)] = settings
     return table
 
 

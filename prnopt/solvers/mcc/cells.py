@@ -69,7 +69,9 @@ def _mountable_areas(scene: Scene, areas: np.ndarray, deadline: Deadline) -> np.
 
 def _from_corners(scene: Scene, cells: np.ndarray, deadline: Deadline) -> np.ndarray:
     """The paper's rule: the points that see a cell's three corners. With holes, they may miss its inside."""
-    areas = polygons_from(rings_of(scene.sight.of_witnesses(cells.reshape(-1, 2), deadline), deadline=deadline))
+    areas = polygons_from(
+        rings_of(scene.sight.of_witnesses(cells.reshape(-1, 2), deadline), deadline=deadline)
+    )
     return np.asarray(shapely.intersection_all(areas.reshape(-1, 3), axis=1))
 
 

@@ -203,9 +203,7 @@ class ParallelSearch:
         points = np.concatenate([best.points[~leaving], found])
         if len(points) >= len(best.points):
             return
-        cells = np.unique(
-            scene.service_cells.near(scene.sight.of_prns(best.points[leaving])).nearby.row_ids
-        )
+        cells = np.unique(scene.service_cells.near(scene.sight.of_prns(best.points[leaving])).nearby.row_ids)
         pieces = scene.subproblem(scene.existing, cells).unserved(points, arc_depth=ARC_DEPTH)
         unserved = self._unserved_areas(best).copy() if allowance else np.zeros(len(self._visits))
         unserved[cells] = np.bincount(pieces.cells, pieces.areas, len(cells))
