@@ -16,6 +16,7 @@ from prnopt.compute.deadline import Deadline, available_workers
 from prnopt.model import Certificate, Prn, Result, Step
 from prnopt.model.result import Status, relative_gap
 from prnopt.model.version import __version__
+from prnopt.numbering import numbered
 from prnopt.service.scene import Scene
 from prnopt.solvers.incumbent import Deployment, Role
 from prnopt.solvers.recentring import mounting_areas, recentred
@@ -117,7 +118,7 @@ def conclude(
         notes.remarks.append(
             f"the floor is {scene.diagonal:,.0f} m across; if it is not in metres, give --units"
         )
-    prns = _prns(run, points, deadline)
+    prns = numbered(scene.problem.layout.floor, _prns(run, points, deadline))
     return Result(
         scene.problem,
         method,
