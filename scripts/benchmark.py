@@ -8,7 +8,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks import exact, kernel, paper, plans, search
+from benchmarks import editor, exact, kernel, paper, plans, search
 from benchmarks.harness import Bench
 
 SUITES = {
@@ -22,6 +22,7 @@ SUITES = {
     "buildings": search.buildings,
     "scaling": search.scaling,
     "plans": plans.real_plans,
+    "editor": editor.responsiveness,
 }
 
 

@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from prnopt.cli import bound, compare, export, generate, inspect, report, solve, study, verify
+from prnopt.cli import bound, compare, edit, export, generate, inspect, report, solve, study, verify
 from prnopt.cli.groups import with_groups
 from prnopt.model import InputError
 from prnopt.model.version import __version__
@@ -24,7 +24,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for _module in (solve, verify, compare, bound, inspect, export, report, study, generate):
+for _module in (edit, solve, verify, compare, bound, inspect, export, report, study, generate):
     app.command(_module.__name__.rpartition(".")[2])(with_groups(_module.command))
 
 

@@ -104,7 +104,7 @@ def inspect(
     ('DXF', ())
     """
     options = checked_options(units, wall_layers, door_layers, level, doors, scale, page, crop)
-    path = _locate(source)
+    path = locate(source)
     with naming(path):
         format = _format_of(path)
         refuse_other_options(options, format.options, format.name)
@@ -162,7 +162,13 @@ def _instances() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*")) if path.suffix in _FORMATS}
 
 
-def _locate(source: str | os.PathLike[str]) -> Path:
+def options_for(path: Path) -> tuple[str, ...]:
+    """The arguments of `inspect` that a plan's format has a use for, going by its name."""
+    format = _GEOJSON if path.is_dir() else _FORMATS.get(path.suffix.lower())
+    return format.options if format else ()
+
+
+def locate(source: str | os.PathLike[str]) -> Path:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a plan must be a path or a name, not {type(source).__name__}")
     name, instances = os.fspath(source), _instances()

@@ -1,0 +1,99 @@
+"""One state of the user's work. A draft is frozen and small, so undo keeps every one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from prnopt.formats.options import checked_options
+from prnopt.model import Prn, Requirement, Result
+
+Point: TypeAlias = tuple[float, float]
+Ring: TypeAlias = tuple[Point, ...]
+Kind: TypeAlias = Literal["floor", "not_floor", "wall", "obstacle", "doorway", "keep_out", "no_service"]
+ZONES = ("keep_out", "no_service")
+
+# Most installers start from two-way ranging, at a range that UWB reaches indoors.
+_FIRST_REQUIREMENT = (("los", 3), ("range", 15.0))
+
+
+@dataclass(frozen=True)
+class Choices:
+    """How to read the plan. All but the last two are the arguments of `formats.inspect`.
+
+    `stretch` multiplies the lengths of a drawing whose scale is none of the units. A plan that is `traced`
+    only lies under the map, and the floor is what the user draws.
+    """
+
+    units: str | None = None
+    wall_layers: tuple[str, ...] = ()
+    door_layers: tuple[str, ...] = ()
+    level: str | None = None
+    doors: str | None = None
+    scale: float | str | None = None
+    page: int | None = None
+    crop: tuple[float, ...] | None = None
+    stretch: float = 1.0
+    traced: bool = False
+
+    @classmethod
+    def checked(cls, stretch: float = 1.0, traced: bool = False, **arguments: Any) -> Choices:
+        """From arguments in any form that `formats.inspect` takes."""
+        options = checked_options(**arguments)
+        scale = options.scale and (
+            f"1:{options.scale.value:.8g}" if options.scale.printed else options.scale.value
+        )
+        values: dict[str, Any] = {name: getattr(options, name) for name in arguments} | {"scale": scale}
+        return cls(**values, stretch=stretch, traced=traced)
+
+    def for_reader(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in ("stretch", "traced")}
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A change to the floor, or a zone, in the layout's metres.
+
+    `points` are a wall's centre line, or else an outline. A shape with a `label` was not drawn but made by a
+    click, such as "Door opened", and cannot be reshaped.
+    """
+
+    kind: Kind
+    points: Ring
+    thickness: float | None = None
+    holes: tuple[Ring, ...] = ()
+    label: str | None = None
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The site rules that are not zones. `from_file` keeps those that the plan's own file sets."""
+
+    mount: str = "anywhere"
+    clearance: float = 0.0
+    standoff: float = 0.0
+    mount_height: float | None = None
+    tag_height: float | None = None
+    from_file: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """`requirement` holds the arguments of `Requirement` as they were typed, so they may be in conflict.
+
+    A PRN that is `existing` is pinned. `solved` is the last solve, whose claims hold only while its problem
+    and its PRNs are still this draft's.
+    """
+
+    choices: Choices = Choices()
+    shapes: tuple[Shape, ...] = ()
+    rules: Rules = Rules()
+    requirement: dict[str, Any] = field(default_factory=lambda: dict(_FIRST_REQUIREMENT))
+    prns: tuple[Prn, ...] = ()
+    solved: Result | None = None
+
+
+def arguments_of(requirement: Requirement) -> dict[str, Any]:
+    """The arguments that make a requirement, less those that it would have had by default."""
+    usual = vars(Requirement(requirement.los))
+    return {name: value for name, value in vars(requirement).items() if name == "los" or value != usual[name]}

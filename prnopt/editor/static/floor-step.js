@@ -1,0 +1,100 @@
+// Step 1: how the plan is read.
+
+import { highlightLayer, toPage, view } from "./canvas.js";
+import { all, byId, element, fillForm, fillList, onChange } from "./dom.js";
+import { change, edit, say, store, subscribe } from "./store.js";
+
+const WARNING_ZOOM = 2.5;
+const ROLES = { wall_layers: ["wall", "column"], door_layers: ["door"] };
+
+function warningItem({ text, at }, i) {
+  const goThere = () => {
+    view.place(toPage(at), Math.min(view.pixel, view.pixelToFit(view.whole) / WARNING_ZOOM));
+    view.draw();
+  };
+  return element("li", {}, element("button", { onclick: at && goThere }, element("b", {}, `${i + 1}.`), text));
+}
+
+function layerRow({ name, role, hidden }, i) {
+  const tick = (option, what) => element("td", {}, element("input", {
+    type: "checkbox", name: `${option} ${i}`, ariaLabel: `${name} holds ${what}`,
+  }));
+  const remark = role === "window" ? " windows" : hidden ? " switched off" : "";
+  const row = element("tr", {}, element("td", {}, name, element("small", {}, remark)), tick("wall_layers", "walls"), tick("door_layers", "doors"));
+  for (const type of ["pointerenter", "focusin"]) row.addEventListener(type, () => highlightLayer(i));
+  for (const type of ["pointerleave", "focusout"]) row.addEventListener(type, () => highlightLayer(null));
+  return row;
+}
+
+// A layer holds walls or doors, never both. With none ticked, the reader chooses by name again.
+function tickLayer(control, ticked) {
+  const [option, index] = control.split(" ");
+  change("edit", () => {
+    const { layers } = store.state.plan, chosen = layers[index];
+    const named = (list) => layers
+      .filter((layer) => (layer === chosen ? ticked && list === option : ROLES[list].includes(layer.role)))
+      .map(({ name }) => name);
+    return { action: "choose", choices: { wall_layers: named("wall_layers"), door_layers: named("door_layers") } };
+  });
+}
+
+function whatIsWrong({ plan, choices }) {
+  if (plan.needsScale) return "This plan has no scale yet. Click two points on it whose distance you know.";
+  if (plan.error && plan.levels.length > 1 && !choices.level) return "This plan has several levels. Choose one.";
+  if (!plan.error) return "";
+  const remedies = [plan.layers.length && "tick the layers that hold the walls", plan.canTrace && "trace it with the Floor and Wall tools"];
+  const remedy = remedies.some(Boolean) ? ` You can ${remedies.filter(Boolean).join(", or ")}.` : "";
+  return `No floor could be read from this plan.${remedy}`;
+}
+
+function draw({ state, step }) {
+  const { plan, choices } = state;
+  if (!plan) return;
+  byId("plan-facts").textContent = plan.size ? [plan.format, plan.size].filter(Boolean).join(": ") : "";
+  const wrong = plan.size ? "" : whatIsWrong(state);
+  const [summary, why] = byId("plan-error").querySelectorAll("p");
+  byId("plan-error").hidden = !wrong;
+  summary.textContent = wrong;
+  why.textContent = plan.error ?? "";
+  why.parentElement.hidden = plan.needsScale;
+  byId("to-needs").hidden = !plan.size;
+  byId("warned").hidden = !plan.warnings.length;
+  byId("frame").classList.toggle("tracing", step === "floor");
+  byId("frame").classList.toggle("unscaled", plan.needsScale);
+  byId("scale-help").textContent = `${plan.units === "px" ? "Metres a pixel" : "As printed, such as 1:100"}. Or measure it with the Scale tool.`;
+  fillList(byId("warnings"), plan.warnings, warningItem);
+
+  const reads = (option) => plan.options.includes(option) && !choices.traced;
+  const offered = {
+    level: plan.levels.length > 1,
+    page: plan.pages > 1,
+    units: plan.options.includes("units") && plan.canScale,
+    scale: plan.options.includes("scale"),
+    doors: reads("doors") && plan.hasDoors,
+    traced: plan.canTrace && !plan.error,
+  };
+  for (const field of all("[data-option]")) field.hidden = !offered[field.dataset.option];
+  const form = byId("choices");
+  fillList(form.elements.level, choices.level ? plan.levels : ["", ...plan.levels], (value) => element("option", { value }, value || "Choose…"));
+  form.elements.page.max = plan.pages;
+  fillForm(form, choices);
+  byId("uncrop").hidden = !choices.crop;
+
+  byId("layers").hidden = !plan.layers.length || !reads("wall_layers");
+  fillList(byId("layers").querySelector("tbody"), plan.layers, layerRow);
+  for (const tick of all("#layers input")) {
+    const [option, index] = tick.name.split(" ");
+    tick.checked = ROLES[option].includes(plan.layers[index].role);
+  }
+  byId("notes").hidden = !plan.notes.length;
+  fillList(byId("notes").querySelector("ul"), plan.notes, (note) => element("li", {}, note));
+}
+
+onChange(byId("choices"), async (name, value) => {
+  const clears = ["level", "page"].includes(name) && store.state.shapes.length + store.state.prns.length > 0;
+  const chosen = await edit("choose", { choices: { [name]: value } });
+  if (chosen && clears) say(`What you drew belongs to the other ${name}. Undo brings it back.`);
+});
+onChange(byId("layers"), tickLayer);
+byId("uncrop").addEventListener("click", () => edit("crop", { corners: null }));
+subscribe(draw);

@@ -1,0 +1,136 @@
+"""Edits of the floor, checked by area and by what can be seen through it."""
+
+import ezdxf
+import numpy as np
+import pytest
+import shapely
+from shapely import affinity
+
+import prnopt
+from prnopt.editor.draft import Shape
+from prnopt.editor.floor import edited_floor
+from prnopt.editor.picking import on_the_walls, solid_at, with_door_toggled, with_space_toggled
+from prnopt.editor.plan import Source
+
+ROOM = {"outline": [[0, 0], [10, 0], [10, 6], [0, 6]]}
+SQUARE = [[1, 1], [2, 1], [2, 2], [1, 2]]
+
+
+def parts(floor):
+    return len(shapely.get_parts(floor))
+
+
+def turned(angle, *points):
+    return tuple(
+        map(tuple, shapely.get_coordinates(affinity.rotate(shapely.multipoints(points), angle, (0, 0))))
+    )
+
+
+@pytest.mark.parametrize("angle", np.random.default_rng(0).uniform(0, 180, 12).round(1))
+def test_edits_on_a_turned_plan_leave_no_slit_and_no_wall_without_thickness(angle):
+    room = shapely.Polygon(turned(angle, (0, 0), (10, 0), (10, 6), (0, 6)))
+    source = Source("room", layout=prnopt.Layout(room))
+    ends = on_the_walls(
+        room, np.round(turned(angle, (3, 0), (5, 6)), 5), 1e-4
+    )  # Rounded, as the page has them.
+    divided = edited_floor(source, (Shape("wall", ends, 0.2),))
+    assert parts(divided) == 2
+    assert shapely.distance(*divided.geoms) == pytest.approx(0.2)
+
+    source, (on_wall, west) = Source("rooms", layout=prnopt.Layout(divided)), turned(angle, (4, 3), (1, 1))
+    assert parts(edited_floor(source, with_door_toggled(source, (), on_wall, 0.1))) == 1
+    assert edited_floor(source, with_space_toggled(source, (), west)).area == pytest.approx(
+        max(shapely.area(divided.geoms))
+    )
+    opened = edited_floor(source, (solid_at(source, (), on_wall, 0.1).removal,))
+    assert opened.covers(shapely.Polygon(turned(angle, (0.1, 0.1), (9.9, 0.1), (9.9, 5.9), (0.1, 5.9))))
+
+    annex = on_the_walls(room, np.round(turned(angle, (10, 1), (12, 1), (12, 4), (10, 4)), 5), 1e-4)
+    extended = edited_floor(Source("room", layout=prnopt.Layout(room)), (Shape("floor", annex),))
+    assert extended.covers(shapely.LineString(turned(angle, (9, 2), (11, 3))))
+
+
+def test_the_plans_own_column_and_wall_can_be_moved_and_deleted(editor, workshop):
+    client = editor(workshop)
+    area, column = client.floor.area, {"at": [6, 5], "reach": 0.05}
+    points = client.ask("pick", **column)["picked"]["points"]
+    client.edit("change-shape", **column, points=np.add(points, (2, 1)).tolist())
+    assert shapely.contains_xy(client.floor, [6, 8], [5, 6]).tolist() == [True, False]
+    assert client.floor.area == pytest.approx(area)
+    client.edit("delete-shape", at=[7, 13], reach=0.05)
+    assert client.floor.covers(shapely.box(1, 10.2, 13, 15.9))
+    assert client.ask("pick", at=[3, 3], reach=0.05)["picked"] is None
+
+
+@pytest.mark.parametrize(("doors", "counts"), [("closed", [4, 3, 4]), ("open", [1, 2, 1])])
+def test_a_click_changes_one_door_and_a_second_takes_that_back(editor, workshop, doors, counts):
+    client = editor(workshop)
+    client.edit("choose", choices={"doors": doors})
+    seen = [parts(client.floor)]
+    for _ in range(2):
+        client.edit("toggle-door", at=[2.5, 10], reach=0.05)
+        seen.append(parts(client.floor))
+    assert seen == counts
+
+
+def test_a_click_leaves_out_one_room_even_with_the_doors_open(editor, workshop):
+    client = editor(workshop)
+    client.edit("choose", choices={"doors": "open"})
+    area = client.floor.area
+    client.edit("toggle-space", at=[3, 13])
+    assert area - client.floor.area == pytest.approx(7 * 6, rel=0.05)
+    assert client.edit("toggle-space", at=[3, 13])["shapes"] == []
+    with pytest.raises(client.Refused, match="No lines enclose"):
+        client.edit("toggle-space", at=[20, 14])
+
+
+def test_walls_drawn_on_a_blank_sheet_enclose_a_space_to_click(editor):
+    client = editor()
+    client.ask("open")
+    ring = [[0, 0], [5, 0], [5, 4], [0, 4], [0, 0]]
+    assert "no floor" in client.edit("add-shape", kind="wall", points=ring, thickness=0.2)["obstacle"]
+    assert client.edit("toggle-space", at=[1, 1])["obstacle"] is None
+    assert client.floor.area == pytest.approx(4.8 * 3.8)
+
+
+def test_a_drawing_that_gives_no_floor_shows_its_layers_to_tick(editor, tmp_path):
+    drawing = ezdxf.new(units=4)
+    for layer, size in (("first", 9000), ("second", 6000)):
+        drawing.modelspace().add_lwpolyline(
+            [(0, 0), (size, 0), (size, 4000), (0, 4000)], close=True, dxfattribs={"layer": layer}
+        )
+    drawing.saveas(tmp_path / "plan.dxf")
+    client = editor(tmp_path / "plan.dxf")
+    plan = client.ask("state")["plan"]
+    assert (plan["size"], [layer["name"] for layer in plan["layers"]]) == (None, ["first", "second"])
+    assert all(client.ask("source")["layers"])
+    client.edit("choose", choices={"wall_layers": ["second"]})
+    assert client.floor.area == pytest.approx(24)
+
+
+@pytest.mark.parametrize(("metres", "factor"), [(3.06, 0.3048), (25, 2.5)])
+def test_a_new_scale_carries_the_drawn_shapes_along_and_exports_still_overlay(
+    editor, tmp_path, metres, factor
+):
+    """A measure within a click's error of a unit is taken as that unit."""
+    client = editor(ROOM)
+    client.edit("require", requirement={"los": 1, "range": None})
+    client.edit("add-shape", kind="keep_out", points=SQUARE)
+    client.edit("add-prn", at=[5, 3])
+    state = client.edit("set-scale", ends=[[0, 0], [10, 0]], metres=metres)
+    assert client.floor.area == pytest.approx(60 * factor**2)
+    assert np.array(state["shapes"][0]["points"]) == pytest.approx(np.multiply(SQUARE, factor))
+    row = client.download("csv", tmp_path).read_text("utf-8-sig").splitlines()[1].split(",")
+    assert [float(cell) for cell in row[2:4]] == pytest.approx([5, 3])
+
+
+def test_the_files_own_rules_survive_an_edit_of_the_floor_unless_they_are_dropped(editor):
+    client = editor(
+        ROOM | {"no_service": [SQUARE], "keep_out": [SQUARE], "existing": [[9, 5]], "mount_height": 3}
+    )
+    state = client.edit("add-shape", kind="floor", points=[[10, 0], [12, 0], [12, 6], [10, 6]])
+    layout = client.session.work.problem.layout
+    assert (layout.service.area, layout.mountable.area) == pytest.approx((71, 71), abs=1e-3)
+    assert (layout.existing, layout.mount_height, state["prns"][0]["pinned"]) == (((9, 5),), 3, True)
+    client.edit("set-rules", rules={"from_file": False})
+    assert client.session.work.layout.service.area == pytest.approx(72)
