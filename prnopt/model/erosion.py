@@ -25,6 +25,7 @@ from prnopt.model.regions import polygons_of, simple_parts
 _BATCH = 256  # Curves whose crossings are sought at once, which bounds the memory.
 _LEAST_TURN = 1e-12  # Radians. Walls that turn by less are straight, and lines that differ by less parallel.
 _WIDEST_STEP = math.pi / 4  # The most of an arc that one side stands for, however many corners there are.
+_VERTEX_SHARE = 0.9  # Of the limit on vertices. The rest is left for the zones.
 _OVERLAP = 0.25  # Share of the distance by which a wall's strip reaches past the wall, so no crack is left.
 
 
@@ -222,10 +223,12 @@ class Erosion:
     def _affordable(self, step: float) -> float:
         """The angle that one side of a polygon stands for: `step`, unless that takes too many vertices."""
         curves, start, stop, bounding = self._pieces
-        angles = (stop - start)[bounding & self._curves.is_arc[curves]]
-        spare = 0.9 * limits.MAX_VERTICES - 2 * bounding.sum()
+        on_arc = self._curves.is_arc[curves]
+        angles = (stop - start)[bounding & on_arc]
+        # A straight piece adds a vertex. The half is for the vertices that close the rings.
+        spare = _VERTEX_SHARE * limits.MAX_VERTICES - 1.5 * (bounding & ~on_arc).sum()
         while step < _WIDEST_STEP and np.ceil(angles / step).sum() > spare:
-            step *= 2
+            step *= 1.2
         return min(step, _WIDEST_STEP)
 
     def _cut(self, distance: float, step: float, circumscribed: bool) -> Geometry:

@@ -43,6 +43,8 @@ class SiteRules:
             return service
         clear = Erosion(self._floor, standoff, self._hair).from_outside()
         if service != self._given_floor:
+            if self._lies_on(clear, service):
+                return service  # It has this standoff already, or a larger one.
             clear = common_area(self._local(service), clear, self._sliver, self._hair)
         if clear.is_empty:
             raise InputError(
@@ -96,23 +98,24 @@ class SiteRules:
 
     def service_on_floor(self, service: Geometry) -> Geometry:
         """A given service area, cut to the floor if it sticks out."""
-        if self._lies_on_floor(service):
+        if self._lies_on(self._floor, service):
             return service
         return self._world(common_area(self._local(service), self._floor, self._sliver, self._hair))
 
     def mountable_on_floor(self, mountable: Geometry) -> Geometry:
         """A given mountable set, cut to the floor if it sticks out."""
-        if self._lies_on_floor(mountable):
+        if self._lies_on(self._floor, mountable):
             return mountable
         return self._world(common_places(self._local(mountable), self._floor, self._hair))
 
-    def _lies_on_floor(self, region: Geometry) -> bool:
+    def _lies_on(self, local_area: Geometry, region: Geometry) -> bool:
+        """Whether a region is within an area, to within rounding."""
         parts = simple_parts(self._local(region))
-        shapely.prepare(self._floor)
-        parts = parts[~shapely.covers(self._floor, parts)]
+        shapely.prepare(local_area)
+        parts = parts[~shapely.covers(local_area, parts)]
         if not len(parts):
             return True
-        roomy = widened(self._floor, 2 * self._hair)
+        roomy = widened(local_area, 2 * self._hair)
         shapely.prepare(roomy)
         return bool(shapely.covers(roomy, parts).all())
 
