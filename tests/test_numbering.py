@@ -53,3 +53,19 @@ def test_existing_prns_keep_the_first_numbers():
         (4, 8, "far"),
     ]
     assert numbered(shapely.box(0, 0, 10, 10), []) == ()
+
+
+@pytest.mark.parametrize("per_platform", [10, 150])
+def test_the_walk_follows_platforms_though_the_next_one_is_nearer(per_platform):
+    length = 10 * per_platform
+    platforms = [shapely.box(7 * n, 0, 7 * n + 3, length) for n in range(4)]
+    floor = shapely.union_all([*platforms, shapely.box(0, length - 3, 24, length)])
+    positions = np.array([(7 * n + 1.5, 10 * step + 8.5) for n in range(4) for step in range(per_platform)])
+    order = walk_order(floor, positions)
+    assert sorted(order) == list(range(len(positions)))
+    assert len(list(groupby(positions[order, 0]))) <= 7  # Their heads may be walked apart from the rest.
+
+
+def test_many_prns_on_one_line_or_one_spot_are_all_numbered():
+    for positions in (np.column_stack([np.arange(500) / 5, np.ones(500)]), np.ones((500, 2))):
+        assert sorted(walk_order(shapely.box(0, 0, 100, 4), positions)) == list(range(500))

@@ -94,7 +94,7 @@ export class FloorMap {
     const { view } = this, { pixel, size } = view;
     const shown = this.prns.filter((prn) => view.holds(prn));
     const spacing = Math.sqrt((size.width * size.height) / (shown.length + 1));
-    this.radius = Math.min(6, Math.max(2, spacing / 9));
+    this.radius = Math.min(view.paper ? 4 : 6, Math.max(2, spacing / 9));
     // Marks are drawn beyond the edges too, so that they are there when a pan brings them in.
     const near = this.prns.filter((prn) => view.holds(prn, 1)), r = this.radius * pixel;
     this.marks.new.setAttribute("d", near.filter((prn) => !prn.existing).map((prn) => circle(prn, r)).join(""));

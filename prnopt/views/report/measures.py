@@ -6,12 +6,14 @@ Walls are named by where they stand as seen from the PRN, with north at the top 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
+from prnopt.model import Prn
 from prnopt.model.regions import simple_parts
 
 _STRAIGHT = 0.002  # Metres by which a wall may bend and still be one face.
@@ -20,6 +22,8 @@ _SHORTEST_WALL = 0.15  # Metres. A shorter face is hard to find, and to hold a t
 _LEAST_ANGLE = 30  # Degrees between two walls whose distances are to fix a place.
 _WIDEST_COLUMN = 1.5  # Metres.
 _MOST_TRIED = 40  # Walls that are tested for a clear way to them.
+_LONGEST_TAPE = 24.0  # Metres. If no cross wall is this near, an earlier PRN is measured from instead.
+_EARLIER = 8  # How many PRNs back one is looked for.
 _COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
 
 
@@ -30,9 +34,11 @@ class Measure(NamedTuple):
     distances: list[str]
 
 
-def measures_of(floor: Geometry, positions: np.ndarray) -> list[Measure]:
+def measures_of(floor: Geometry, prns: Sequence[Prn]) -> list[Measure]:
     faces = _Faces(floor)
-    return [faces.measure(complex(x, y)) for x, y in positions.tolist()]
+    return [
+        faces.measure(complex(prn.x, prn.y), prns[max(0, n - _EARLIER) : n]) for n, prn in enumerate(prns)
+    ]
 
 
 def _compass(direction: complex) -> str:
@@ -64,12 +70,12 @@ class _Faces:
         self.roomy = floor.buffer(2 * _STRAIGHT, join_style="mitre")
         shapely.prepare(self.roomy)
 
-    def measure(self, place: complex) -> Measure:
+    def measure(self, place: complex, earlier: Sequence[Prn]) -> Measure:
         point = shapely.Point(place.real, place.imag)
         touched = self.tree.query(point, "dwithin", _ON_WALL)
         if len(touched):
             return self._on_wall(place, int(touched[self.length[touched].argmax()]))
-        return Measure("Ceiling", self._from_walls(place, point))
+        return Measure("Ceiling", self._from_walls(place, point, earlier))
 
     def _name(self, face: int) -> str:
         inwards = self.along[face] * 1j
@@ -91,33 +97,44 @@ class _Faces:
         side = "" if self.kinds[face] == "column" else f", {_compass(along * 1j)} side"
         return Measure(name.capitalize() + side, [f"{far:.2f} m from {what}" for far, what in sorted(ends)])
 
-    def _from_walls(self, place: complex, point: Geometry) -> list[str]:
+    def _from_walls(self, place: complex, point: Geometry, earlier: Sequence[Prn]) -> list[str]:
         """The distances, at right angles, to the nearest wall and to the nearest one that runs across it."""
-        radius = _WIDEST_COLUMN
-        chosen: list[tuple[int, float]] = []
-        while len(chosen) < 2 and radius < 4 * self.size:
-            radius *= 4
-            chosen = self._two_walls(place, self.tree.query(point, "dwithin", radius))
-        distances = [f"{far:.2f} m from the {self._name(face)}" for face, far in chosen]
-        if len(chosen) < 2:
-            nearest = int(self.tree.nearest(point))
-            step = min(self.start[nearest] - place, self.end[nearest] - place, key=abs)
-            distances.append(f"{abs(step):.2f} m from the corner to the {_compass(step)}")
-        return distances
+        for radius in (_LONGEST_TAPE / 4, _LONGEST_TAPE, self.size):
+            around = shapely.box(
+                place.real - radius, place.imag - radius, place.real + radius, place.imag + radius
+            )
+            chosen = self._two_walls(place, self.tree.query(around), radius)
+            distances = [f"{far:.2f} m from the {self._name(face)}" for face, far in chosen]
+            if len(chosen) == 2:
+                return distances
+            if chosen and radius == _LONGEST_TAPE and (step := self._from_prn(place, chosen[0][0], earlier)):
+                return [*distances, step]
+        nearest = int(self.tree.nearest(point))
+        way = min(self.start[nearest] - place, self.end[nearest] - place, key=abs)
+        return [*distances, f"{abs(way):.2f} m from the corner to the {_compass(way)}"]
 
-    def _two_walls(self, place: complex, faces: np.ndarray) -> list[tuple[int, float]]:
+    def _from_prn(self, place: complex, face: int, earlier: Sequence[Prn]) -> str | None:
+        """The distance from a PRN that is already up, and that lies along the wall and not across from it."""
+        for prn in sorted(earlier, key=lambda prn: abs(complex(prn.x, prn.y) - place)):
+            way = place - complex(prn.x, prn.y)
+            along_wall = abs((way / self.along[face]).real) > abs(way) * math.sin(math.radians(_LEAST_ANGLE))
+            if along_wall and self._is_clear(place, place - way):
+                return f"{abs(way):.2f} m {_compass(way)} of PRN {prn.id}"
+        return None
+
+    def _is_clear(self, one: complex, other: complex) -> bool:
+        return bool(self.roomy.covers(shapely.LineString([(one.real, one.imag), (other.real, other.imag)])))
+
+    def _two_walls(self, place: complex, faces: np.ndarray, radius: float) -> list[tuple[int, float]]:
         offset = (place - self.start[faces]) / self.along[faces]
-        facing = (offset.imag > 0) & (offset.real >= 0) & (offset.real <= self.length[faces])
-        facing &= self.length[faces] >= _SHORTEST_WALL
+        facing = (offset.imag > 0) & (offset.imag <= radius) & (self.length[faces] >= _SHORTEST_WALL)
+        facing &= (offset.real >= 0) & (offset.real <= self.length[faces])
         chosen: list[tuple[int, float]] = []
         candidates = sorted(zip(offset.imag[facing].tolist(), faces[facing].tolist(), strict=True))
         for far, face in candidates[:_MOST_TRIED]:
             crossing = abs((self.along[face] / self.along[chosen[0][0]]).imag) if chosen else 1
             foot = place - far * 1j * self.along[face]
-            tape = [(place.real, place.imag), (foot.real, foot.imag)]
-            if crossing >= math.sin(math.radians(_LEAST_ANGLE)) and self.roomy.covers(
-                shapely.LineString(tape)
-            ):
+            if crossing >= math.sin(math.radians(_LEAST_ANGLE)) and self._is_clear(place, foot):
                 chosen.append((face, far))
                 if len(chosen) == 2:
                     break

@@ -3,6 +3,7 @@ import pytest
 import shapely
 from shapely import affinity
 
+from prnopt.model import Prn
 from prnopt.views.report.measures import measures_of
 
 # Two rooms, 0.2 m apart. The western one has a column, and a needless vertex in its south wall.
@@ -44,15 +45,19 @@ CASES = {
 }
 
 
+def measured(floor, places):
+    return measures_of(floor, [Prn(n, x, y) for n, (x, y) in enumerate(places, 1)])
+
+
 @pytest.mark.parametrize(("place", "mount", "distances"), CASES.values(), ids=CASES)
 def test_a_place_is_given_as_a_tape_would_measure_it(place, mount, distances):
-    assert measures_of(FLOOR, np.array([place], float)) == [(mount, distances)]
+    assert measured(FLOOR, [place]) == [(mount, distances)]
 
 
 def test_no_distance_is_taken_through_a_wall():
     """The wall behind the pillar is nearer than the one opposite, but a tape cannot reach it."""
     floor = shapely.box(0, 0, 20, 4).difference(shapely.Point(3, 1).buffer(0.3))
-    ((_, distances),) = measures_of(floor, np.array([(4.0, 1.0)]))
+    ((_, distances),) = measured(floor, [(4, 1)])
     assert distances == ["1.00 m from the south wall", "16.00 m from the east wall"]
 
 
@@ -62,8 +67,12 @@ def test_the_distances_lead_back_to_the_place_on_a_turned_plan(angle):
     floor, turned = (
         affinity.rotate(g, angle, (0, 0)) for g in (shapely.box(0, 0, 9, 5), shapely.multipoints(places))
     )
-    for (x, y), (_, distances) in zip(
-        places, measures_of(floor, shapely.get_coordinates(turned)), strict=True
-    ):
+    for (x, y), (_, distances) in zip(places, measured(floor, shapely.get_coordinates(turned)), strict=True):
         expected = sorted([min(x, 9 - x), min(y, 5 - y)])
         assert [float(text.split()[0]) for text in distances] == pytest.approx(expected, abs=0.0051)
+
+
+def test_far_down_a_platform_the_tape_starts_at_the_prn_before():
+    first, second = measured(shapely.box(0, 0, 300, 4), [(100, 1), (112, 1)])
+    assert first.distances == ["1.00 m from the south wall", "100.00 m from the west wall"]
+    assert second.distances == ["1.00 m from the south wall", "12.00 m east of PRN 1"]
