@@ -71,6 +71,7 @@ def progress_of(session: Session) -> dict[str, Any]:
 
 def sentence(text: str) -> str:
     """A message that was written for the command line, as a sentence."""
+    text = re.sub(r" \(--[a-z-]+\)", "", text)
     text = text if re.match(r"\S*[./_]\S", text) else text[:1].upper() + text[1:]
     return text if text.endswith((".", "?")) else text + "."
 
@@ -190,7 +191,7 @@ def floor_drawing(work: Work) -> dict[str, Any]:
 @lru_cache(maxsize=2)
 def _floor_drawing(source: Source, layout: Layout | None, floor: Geometry) -> dict[str, Any]:
     page = Page(source.box)
-    layers = layout_layers(page, layout, source.doorways) if layout else {"floor": page.shape(floor)}
+    layers = {} if floor.is_empty else layout_layers(page, layout or Layout(floor), source.doorways)
     left_out = [space for space in source.left_out if not floor.contains(space.point_on_surface())]
     return {
         "key": next(_serials),

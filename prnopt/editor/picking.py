@@ -118,7 +118,14 @@ def with_space_toggled(source: Source, shapes: tuple[Shape, ...], place: Point) 
     rooms = simple_parts(floor.difference(shapely.union_all(doorways)) if doorways else floor)
     if (shapely.area(rooms) >= _SMALLEST_SPACE).sum() < 2:
         raise InputError("that space is the whole floor. Divide it with a wall first, or draw a zone on it.")
-    return (*shapes, shape_of("not_floor", min(rooms, key=point.distance), left_out))
+    room = min(rooms, key=point.distance)
+    # A doorway reaches a little into the room. Where that bit joins no other room, it goes with this one.
+    rest = simple_parts(floor.difference(room))
+    scraps = rest[shapely.dwithin(rest, room, _OVERLAP)]
+    scraps = [
+        scrap for scrap in scraps if scrap.difference(shapely.union_all(doorways)).area < _SMALLEST_SPACE
+    ]
+    return (*shapes, shape_of("not_floor", shapely.union_all([room, *scraps]), left_out))
 
 
 def _enclosed_space(source: Source, shapes: tuple[Shape, ...], floor: Geometry, point: Geometry) -> Geometry:

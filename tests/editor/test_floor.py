@@ -84,6 +84,12 @@ def test_a_click_leaves_out_one_room_even_with_the_doors_open(editor, workshop):
         client.edit("toggle-space", at=[20, 14])
 
 
+def test_a_room_that_is_left_out_leaves_no_scrap_at_its_closed_door(editor, workshop):
+    client = editor(workshop)
+    client.edit("toggle-space", at=[21, 3])
+    assert parts(client.floor) == 3
+
+
 def test_walls_drawn_on_a_blank_sheet_enclose_a_space_to_click(editor):
     client = editor()
     client.ask("open")

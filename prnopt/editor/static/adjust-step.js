@@ -22,7 +22,7 @@ function draw({ state, selection, about, dragged }) {
   const [x, y] = (dragged?.at ?? prn.at).map((value) => Number(value.toFixed(3)));
   byId("prn-title").textContent = `PRN ${prn.id}`;
   fillForm(byId("prn"), { ...prn, x, y });
-  const entries = [["seen", "What it sees"], ["areas", `Room to move, if the others stay: ${about?.extent || "…"}`]];
+  const entries = [["seen", "What it sees"], ["areas", `Room to move, if the others stay: ${about?.extent || "…"}`, Boolean(about && !about.area.areas)]];
   fillList(byId("prn-key"), entries.slice(0, prn.pinned ? 1 : 2), keyEntry);
 }
 

@@ -120,7 +120,7 @@ function draw() {
   shown = now;
 }
 
-export const keyEntry = ([name, label]) => element("span", {}, swatch(name), label);
+export const keyEntry = ([name, label, isLine]) => element("span", {}, swatch(name, isLine), label);
 
 function drawLegend(verdict) {
   const { state, source, floor } = store, has = (shape) => Object.keys(shape ?? {}).length > 0;
@@ -128,7 +128,7 @@ function drawLegend(verdict) {
     ["floor walls", "Floor", true],
     ["solid", "Wall or obstacle", true],
     ["source", "Source plan", has(source.lines) || source.layers.length],
-    ["doors", "Door", has(floor.layers.doors)],
+    ["doors", "Closed door", has(floor.layers.doors)],
     ["openings", has(floor.layers.doors) ? "Window" : "Door or window", has(floor.layers.openings)],
     ["left-out", "Left out", has(floor.leftOut)],
     ["barred", "No mounting", has(floor.layers.barred)],
@@ -138,7 +138,7 @@ function drawLegend(verdict) {
     ["existing-prns", "Pinned PRN", state.prns.some((prn) => prn.pinned)],
     ["unserved", "Unserved", has(verdict?.unserved.shape)],
   ];
-  fillList(byId("legend"), entries.filter((entry) => entry[2]), keyEntry);
+  fillList(byId("legend"), entries.filter((entry) => entry.pop()), keyEntry);
 }
 
 byId("zoom-in").addEventListener("click", () => view.zoomIn());

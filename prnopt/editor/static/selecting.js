@@ -31,7 +31,13 @@ function shapeAt(spot, reach) {
   return solid >= 0 ? solid : store.state.shapes.findLastIndex(hit);
 }
 
-const cornerAt = (spot, reach) => selectedShape()?.points.findIndex((point) => distance(toPage(point), spot) <= reach) ?? -1;
+// All of a small column is within reach of its corners, and its middle has to stay a place to drag it by.
+function cornerAt(spot, reach) {
+  const corners = selectedShape()?.points.map(toPage) ?? [];
+  const mean = (axis) => corners.reduce((sum, corner) => sum + corner[axis], 0) / corners.length;
+  const distances = corners.map((corner) => distance(corner, spot)), least = Math.min(...distances);
+  return least <= reach && 2 * least < distance({ x: mean("x"), y: mean("y") }, spot) ? distances.indexOf(least) : -1;
+}
 
 // How a request names the selected shape.
 function shapeMeant() {

@@ -98,13 +98,17 @@ def layout_layers(page: Page, layout: Layout, doors: Geometry | None = None) -> 
     openings = simple_parts(layout.openings)
     if doors is not None:
         openings = openings[~shapely.intersects(shapely.point_on_surface(openings), doors)]
+    # An open door is drawn as an outline, and a closed one is filled.
+    doorways = simple_parts(doors)
+    is_open = shapely.area(shapely.intersection(doorways, layout.floor)) > 0.99 * shapely.area(doorways)
+    doorways[is_open] = shapely.boundary(doorways[is_open])
     mounts = simple_parts(layout.mountable)
     regions = {
         "solid": _building(layout.floor),
         "floor": layout.floor,
         "idle": no_service_of(layout),
         "barred": keep_out_of(layout),
-        "doors": doors,
+        "doors": shapely.GeometryCollection(list(doorways)),
         "openings": shapely.GeometryCollection(list(openings)),
         "mounts": shapely.GeometryCollection(list(mounts[shapely.get_dimensions(mounts) < 2])),
     }

@@ -155,9 +155,8 @@ export class FloorMap {
 }
 
 // A legend's swatch, drawn with the classes of the map's own paths so that the two cannot differ.
-export function swatch(name) {
+export function swatch(name, isLine = ["mounts", "source"].includes(name)) {
   const shapes = { "new-prns": circle({ x: 8, y: 8 }, 6), "existing-prns": square({ x: 8, y: 8 }, 6) };
-  const isLine = ["mounts", "source"].includes(name);
   const d = shapes[name] ?? (isLine ? "M2 8h12" : square({ x: 8, y: 8 }, 7));
   const svg = svgElement("svg", { class: "swatch", viewBox: "0 0 16 16", "aria-hidden": "true" });
   const patterns = hatchings(svg);

@@ -21,7 +21,10 @@ function fillMap() {
   map.overlay.append(byId("marks"));
   byId("on-floor").append(svgElement("path", { d: plan.layers.floor.areas }));
   Object.assign(map, { prns: plan.prns, captions: plan.rooms });
-  for (const place of document.querySelectorAll("[data-swatch]")) place.replaceWith(swatch(place.dataset.swatch));
+  const onLines = plan.mountingAreas.every((shape) => !shape.areas);
+  for (const place of document.querySelectorAll("[data-swatch]")) {
+    place.replaceWith(place.dataset.swatch === "areas" ? swatch("areas", onLines) : swatch(place.dataset.swatch));
+  }
 }
 
 // The largest frame in the proportions of `box` that the paper takes, and never a mere strip.

@@ -80,6 +80,8 @@ def _bound(result: Result) -> list[str]:
     layout, need = result.problem.layout, result.problem.requirement
     rules = " that keeps to the site rules" if layout.mountable != layout.floor or layout.existing else ""
     bound, spare = counted(result.lower_bound, "PRN"), result.count - result.lower_bound
+    if result.lower_bound == 0:
+        return ["That is not known. These positions were checked, but no lower bound was proved for them."]
     if need.budget is not None and result.unserved:
         return ["It is not proved that no other placement serves more with as many PRNs."]
     if result.status == "partial":

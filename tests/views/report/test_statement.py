@@ -29,6 +29,7 @@ CASES = {
         ["at most 3 PRNs", "not proved that no other placement serves more"],
         [LEAST, "serve all"],
     ),
+    "no bound": ({"lower_bound": 0, "gap": 1.0}, ["not known"], ["0 PRNs", "could save"]),
     "interrupted": ({"interrupted": True}, ["stopped early"], []),
     "one-LoS": ({}, ["at least 1 positioning reference node (PRN)."], ["apart", "triangle", "within"]),
     "four-LoS": (
