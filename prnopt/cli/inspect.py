@@ -1,4 +1,7 @@
+import sys
+from functools import partial
 from pathlib import Path
+from types import ModuleType
 from typing import Annotated, Any
 
 import shapely
@@ -7,7 +10,10 @@ from typer import Option
 from prnopt import formats
 from prnopt.cli.groups import AsJson, Plan, Plot, Site
 from prnopt.cli.outputs import check_ending, check_outputs, draw
+from prnopt.formats.reading import UnreadDrawingError
 from prnopt.writing import json_text
+
+_MOST_LAYERS = 40
 
 
 def command(
@@ -22,12 +28,23 @@ def command(
     """Show what is read from a plan, and what is assumed or dropped."""
     check_outputs([plan, *site.files()], [output], [plot])
     check_ending(output, "a layout", ".json")
-    reading = site.reading(plan)
+    try:
+        reading = site.reading(plan)
+    except UnreadDrawingError as error:
+        # The picture is what the user needs in order to choose the layers, the scale or a crop.
+        draw(plot, partial(_layers_alone, error, Path(plan).name))
+        if plot:
+            print(f"note: {plot} shows the drawing's layers", file=sys.stderr)
+        raise
     if output:
         formats.save_layout(reading.layout, output)
     facts = _facts(reading)
     print(json_text(facts).rstrip() if as_json else _summary(facts))
-    draw(plot, lambda views: views.plot_layout(reading.layout, source_lines=reading.source_lines))
+    draw(plot, lambda views: views.plot_reading(reading))
+
+
+def _layers_alone(error: UnreadDrawingError, name: str, views: ModuleType) -> object:
+    return views.plans.plot_layers(error.source_layers, error.frame, error.in_metres, name)
 
 
 def _facts(reading: formats.Reading) -> dict[str, Any]:
@@ -48,7 +65,11 @@ def _facts(reading: formats.Reading) -> dict[str, Any]:
         "vertices": int(shapely.get_num_coordinates(layout.floor)) - len(parts) - holes,
         "existing": len(layout.existing),
         "layers": reading.layers,
+        "layer_lengths": {layer.name: layer.lines.length for layer in reading.source_layers},
+        "layer_roles": {layer.name: layer.role for layer in reading.source_layers},
         "levels": reading.levels,
+        "pages": reading.pages,
+        "left_out_area": sum(space.area for space in reading.left_out),
         "assumed": reading.assumed,
         "dropped": reading.dropped,
         "warnings": layout.warnings,
@@ -60,9 +81,19 @@ def _summary(facts: dict[str, Any]) -> str:
         ("size", "{width:.2f} m x {height:.2f} m".format(**facts)),
         ("area", "{area:.1f} m², of which {service_area:.1f} m² is to be served".format(**facts)),
         ("shape", "parts {parts}, holes {holes}, vertices {vertices}".format(**facts)),
-        *((key, ", ".join(facts[key])) for key in ("layers", "levels") if facts[key]),
+        *(("layer", line) for line in _layer_lines(facts["layer_lengths"], facts["layer_roles"])),
+        *([("levels", ", ".join(facts["levels"]))] if facts["levels"] else []),
+        *([("pages", facts["pages"])] if facts["pages"] > 1 else []),
         *((key, sentence) for key in ("assumed", "dropped") for sentence in facts[key]),
     ]
     return "\n".join(
         ["{name}: {format}, in {units}".format(**facts), *(f"  {key:<8} {text}" for key, text in rows)]
     )
+
+
+def _layer_lines(lengths: dict[str, float], roles: dict[str, str]) -> list[str]:
+    """A line for each layer with its length and its use. Those that were used come first."""
+    ranked = sorted(lengths, key=lambda name: (roles[name] == "passed over", -lengths[name]))
+    lines = [f'{lengths[name]:>9,.1f} m  {roles[name]:<11}  "{name}"' for name in ranked[:_MOST_LAYERS]]
+    more = len(ranked) - _MOST_LAYERS
+    return lines + [f"and {more} more, which --json lists"] * (more > 0)

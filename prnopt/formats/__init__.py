@@ -8,7 +8,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from prnopt.formats.content import UNREAD, check_content
+import numpy as np
+
+from prnopt.formats.content import check_content, check_ending
+from prnopt.formats.crop import cropped
 from prnopt.formats.exports import EXPORT_FORMATS, export
 from prnopt.formats.fields import naming, suggestion
 from prnopt.formats.json_layout import save_layout
@@ -43,14 +46,17 @@ class _Format(NamedTuple):
 
 _GEOJSON = _Format("geojson", "GeoJSON", ("units", "level", "doors"), ("JSON", "zip"))
 _ROS_MAP = _Format("rosmap", "a ROS map", (), ("JSON",))
-_IMAGE = _Format("image", "an image", ("scale", "doors"), ("image",))
+_IMAGE = _Format("image", "an image", ("scale", "page", "doors"), ("image",))
+_DRAWN = ("wall_layers", "door_layers", "doors")
 _FORMATS = {
     ".json": _Format("json_plan", "JSON", _GEOJSON.options, ("JSON",)),
     ".wkt": _Format("wkt", "WKT", ("units",), ("WKT",)),
     ".pol": _Format("pol", "an AGPLIB polygon", ("units",)),
-    ".dxf": _Format("dxf", "DXF", ("units", "wall_layers", "door_layers", "doors"), ("DXF",)),
+    ".dxf": _Format("dxf", "DXF", ("units", *_DRAWN), ("DXF",)),
+    ".pdf": _Format("printed.pdf", "PDF", ("scale", "page", *_DRAWN), ("PDF",)),
+    ".svg": _Format("printed.svg", "SVG", ("scale", "page", "units", *_DRAWN), ("SVG", "markup")),
     ".ifc": _Format("ifc", "IFC", ("units", "level", "doors"), ("IFC",)),
-    **dict.fromkeys((".csv", ".tsv"), _Format("csv_outline", "CSV", ("units",))),
+    **dict.fromkeys((".csv", ".tsv", ".txt", ".dat"), _Format("csv_outline", "CSV", ("units",))),
     **dict.fromkeys((".geojson", ".imdf", ".zip"), _GEOJSON),
     **dict.fromkeys((".yaml", ".yml"), _ROS_MAP),
     **dict.fromkeys((".png", ".pgm", ".pbm", ".ppm", ".pnm", ".bmp", ".gif", ".webp"), _IMAGE),
@@ -108,8 +114,10 @@ def inspect(
     with naming(path):
         format = _format_of(path)
         refuse_other_options(options, format.options, format.name)
-        reading: Reading = importlib.import_module(f"{__name__}.{format.module}").read(path, options)
-    return reading
+        # GEOS sets floating-point flags on odd shapes that it handles well, and numpy would print them.
+        with np.errstate(all="ignore"):
+            reading: Reading = importlib.import_module(f"{__name__}.{format.module}").read(path, options)
+            return cropped(reading, options.crop) if options.crop else reading
 
 
 def read(
@@ -187,9 +195,8 @@ def _format_of(path: Path) -> _Format:
         return _GEOJSON
     suffix = path.suffix.lower()
     format = _FORMATS.get(suffix)
+    check_ending(suffix)
     check_content(path, format.content if format else ())
-    if suffix == ".dwg":
-        raise InputError(UNREAD["DWG"])
     if format is None:
         raise InputError(
             f"the name's ending does not tell a format that is read. {suggestion(suffix, _FORMATS)}"

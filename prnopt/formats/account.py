@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import shapely
 from shapely import Geometry
 
@@ -13,9 +14,16 @@ from prnopt.formats.reading import Door, PlanWarning, Reading
 from prnopt.model import Frame, Layout
 
 
+class Closer(NamedTuple):
+    """A layer that would close the outline. `glazing` has those of its lines that do so beyond doubt."""
+
+    layer: str
+    glazing: list[Geometry]
+
+
 @dataclass
 class Account:
-    """The parts of a `Reading`, as they are collected. `openings` are those of its layout."""
+    """The parts of a `Reading`, as they are collected. `openings` and `frame` are its layout's."""
 
     assumed: list[str] = field(default_factory=list)
     dropped: list[str] = field(default_factory=list)
@@ -23,6 +31,14 @@ class Account:
     doors: list[Door] = field(default_factory=list)
     openings: list[Geometry] = field(default_factory=list)
     left_out: list[Geometry] = field(default_factory=list)
+    closers: list[Closer] = field(default_factory=list)
+    frame: Frame = field(default_factory=Frame)
+
+    def extend(self, other: Account) -> None:
+        """Take over the notes of an attempt that is kept."""
+        for name, notes in vars(other).items():
+            if isinstance(notes, list):
+                getattr(self, name).extend(notes)
 
     def warn(self, sentence: str, areas: Collection[Geometry] = ()) -> None:
         """Add a warning, placed at the largest of the areas that it is about."""
@@ -32,11 +48,24 @@ class Account:
         point = _largest(areas).representative_point()
         self.warnings.append(PlanWarning(sentence, (point.x, point.y), shapely.union_all(list(areas))))
 
-    def reading(self, floor: Geometry, name: str, format: str, frame: Frame, **source: Any) -> Reading:
+    def warn_left_out(self, spaces: Collection[Geometry], cause: str) -> None:
+        """Warn of spaces that are not floor. `cause` says why that is likely, and what mends it."""
+        self.left_out += spaces
+        area = square_metres(sum(space.area for space in spaces))
+        self.warn(f"{area} inside the building were left out, {largest_at(spaces)}. {cause}", spaces)
+
+    def crop_around(self, region: Geometry) -> str:
+        """The option that reads a region with half a metre around it, in the plan's own coordinates."""
+        corners = self.frame.to_source(np.reshape(region.buffer(0.5).bounds, (2, 2)))
+        digits = max(0, 3 - int(np.log10(np.ptp(corners, axis=0).max())))
+        values = (*corners.min(axis=0), *corners.max(axis=0))
+        return "--crop " + ",".join(f"{value:.{digits}f}" for value in values)
+
+    def reading(self, floor: Geometry, name: str, format: str, **source: Any) -> Reading:
         """The finished reading. `source` has the fields of `Reading` that describe the file."""
         openings = shapely.union_all(self.openings)
         return Reading(
-            Layout(floor, name, frame=frame, openings=openings, warnings=list(map(str, self.warnings))),
+            Layout(floor, name, frame=self.frame, openings=openings, warnings=list(map(str, self.warnings))),
             format,
             tuple(self.assumed),
             tuple(self.dropped),
@@ -49,6 +78,10 @@ class Account:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def square_metres(area: float) -> str:
+    return f"{area:,.{int(area < 10)}f} m²"
 
 
 def place_of(geometry: Geometry) -> str:

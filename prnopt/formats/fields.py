@@ -25,9 +25,9 @@ def naming(place: str | Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if str(error).startswith(f"{place}:"):
-            raise
-        raise InputError(f"{place}: {error}") from None
+        if not str(error).startswith(f"{place}:"):
+            error.args = (f"{place}: {error}",)
+        raise
 
 
 def suggestion(word: str, known: Collection[str]) -> str:

@@ -15,6 +15,11 @@ from prnopt.model import InputError
 
 def read(path: Path, options: ReadOptions) -> Reading:
     document = read_json(path)
+    if isinstance(document, list) and document:
+        # A bare list is the outline, or a list of rings with the outline first.
+        first = document[0]
+        nested = isinstance(first, list) and first and isinstance(first[0], list | dict)
+        document = {"outline": first, "obstacles": document[1:]} if nested else {"outline": document}
     if not isinstance(document, dict):
         raise InputError('a layout is an object, such as {"outline": [[0, 0], [4, 0], [4, 3], [0, 3]]}')
     if "outline" not in document and "parts" not in document:

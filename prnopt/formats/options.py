@@ -6,6 +6,7 @@ import dataclasses
 from collections.abc import Collection, Sequence
 from typing import Any
 
+from prnopt.formats.account import Account, counted
 from prnopt.formats.reading import ReadOptions, Scale
 from prnopt.formats.units import checked_units
 from prnopt.model import InputError
@@ -70,10 +71,18 @@ def _names(layers: Sequence[str] | None) -> tuple[str, ...]:
     return tuple(filter(None, (str(name).strip() for name in names)))
 
 
+def chosen_page(pages: int, page: int | None, account: Account) -> None:
+    """Check the page that was asked for. If none was, the first is read, with a warning if there are more."""
+    if page is not None and page > pages:
+        raise InputError(f"there is no --page {page}, since the file has {counted(pages, 'page')}")
+    if page is None and pages > 1:
+        account.warn(f"the file has {pages} pages, and only the first is read. Choose one with --page.")
+
+
 def refuse_other_options(options: ReadOptions, usable: Collection[str], format_name: str) -> None:
-    """Stop if the user gave an option that would have no effect."""
+    """Stop if the user gave an option that would have no effect. Any plan can be cropped."""
     for field in dataclasses.fields(options):
-        if field.name not in usable and getattr(options, field.name) != field.default:
+        if field.name not in (*usable, "crop") and getattr(options, field.name) != field.default:
             raise InputError(
                 f"--{field.name.replace('_', '-')} does not apply to {format_name}. Leave it out."
             )

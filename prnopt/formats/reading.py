@@ -7,9 +7,10 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from shapely import Geometry
 
-from prnopt.model import Layout
+from prnopt.model import Frame, InputError, Layout
 
-METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
+METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048, "dm": 0.1, "yd": 0.9144}
+USUAL_UNITS = ("m", "cm", "mm", "in", "ft")  # No other is guessed or suggested.
 
 LayerRole: TypeAlias = Literal["wall", "column", "door", "window", "passed over"]
 
@@ -77,6 +78,32 @@ class SourceLayer:
     role: LayerRole
     lines: Geometry
     hidden: bool = False
+
+
+class UnreadDrawingError(InputError):
+    """A drawing's lines were read, but no floor was found. It keeps them, so that they can be shown.
+
+    Attributes
+    ----------
+    source_layers : tuple of SourceLayer
+        The drawing's lines, with y pointing up.
+    frame : Frame
+        The way from those lines back to the drawing's own coordinates.
+    in_metres : bool
+        Whether the lines are in metres. They are not if it is the units or the scale that is missing.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        source_layers: tuple[SourceLayer, ...] = (),
+        frame: Frame | None = None,
+        in_metres: bool = False,
+    ) -> None:
+        super().__init__(message)
+        self.source_layers = source_layers
+        self.frame = frame or Frame()
+        self.in_metres = in_metres
 
 
 @dataclass(frozen=True)

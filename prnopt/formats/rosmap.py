@@ -68,7 +68,11 @@ def read(path: Path, options: ReadOptions) -> Reading:
 
 def _map(path: Path, account: Account) -> _Map:
     fields = _fields(read_yaml(path), account)
-    origin = tuple(_number(item) for item in fields["origin"].items())
+    pose = fields["origin"].items()
+    if len(pose) == 3 and str(pose[2].value).strip().lower().lstrip("+-.") == "nan":
+        account.assumed.append("The origin's yaw is nan, as map_saver can write it, and is taken as 0.")
+        pose[2] = Field(0.0)
+    origin = tuple(map(_number, pose))
     if len(origin) != 3:
         raise fields["origin"].wrong("[x, y, yaw]")
     if abs(origin[2]) > math.tau + 1e-3:
@@ -93,6 +97,11 @@ def _fields(content: object, account: Account) -> Field:
     values = {str(key).strip().lower(): value for key, value in given.items()}
     if len(values) < len(given):
         raise InputError("a key is given twice, in different letter case. Keep one.")
+    if "floors" in values and "image" not in values:
+        raise InputError(
+            "this looks like an ESPresense Companion configuration, which prnopt cannot read. Copy each "
+            "room's points into a JSON layout, as its outline or as closed lines under walls."
+        )
     if "image" not in values and "resolution" not in values:
         raise InputError("this is not a ROS map, which has the keys image, resolution and origin")
     for key in values.keys() - _KEYS:

@@ -30,12 +30,12 @@ _HEADINGS = {
     "id": ("id", "no", "nr", "number", "prn", "anchor"),
     "name": ("name", "label"),
     "existing": ("existing",),
-    "ring": ("ring", "part", "polygon", "shape"),
+    "ring": ("ring", "part", "polygon", "shape", "room", "space", "zone", "area", "group", "raum"),
     "units": ("units", "unit"),
 }
 _COLUMN_OF = {heading: column for column, headings in _HEADINGS.items() for heading in headings}
 _FILLER = {"coord", "coordinate", "pos", "position", "point", "axis"}
-_UNIT_OF = UNIT_OF | dict.fromkeys(("deg", "degree", DEGREES), DEGREES) | {"px": "px"}
+_UNIT_OF = UNIT_OF | dict.fromkeys(("deg", "degree", DEGREES), DEGREES) | {"px": "px", "pt": "pt"}
 
 
 class _Row(NamedTuple):
@@ -45,12 +45,16 @@ class _Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """`columns` holds the cells of the known columns, and `units` what the header or a column states."""
+    """`columns` holds the cells of the known columns, and `units` what the header or a column states.
+
+    `after_blank` tells for each point whether a blank line or a comment comes before it.
+    """
 
     points: np.ndarray
     heights: list[float | None]
     columns: dict[str, list[str]]
     units: str | None
+    after_blank: list[bool]
 
     def texts(self, column: str) -> list[str]:
         return self.columns.get(column) or [""] * len(self.points)
@@ -80,6 +84,7 @@ def read_table(path: Path, limit: int) -> Table:
         [heights.get(row.line) for row in rows],
         columns,
         _stated_units([header[places[axis]] for axis in "xy"] if header else [], columns.get("units", [])),
+        [n > 0 and row.line > rows[n - 1].line + 1 for n, row in enumerate(rows)],
     )
 
 

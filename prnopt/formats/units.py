@@ -6,8 +6,9 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from prnopt.formats.account import Account, largest_at
 from prnopt.formats.reading import METRES_PER_UNIT, Reading
-from prnopt.model import Frame, InputError, Layout, limits, tolerance
+from prnopt.model import Frame, InputError, limits, tolerance
 from prnopt.model.regions import checked_area, simple_parts
 
 _SPELLINGS = {
@@ -16,6 +17,8 @@ _SPELLINGS = {
     "mm": ("millimetre", "millimetres", "millimeter", "millimeters"),
     "in": ("inch", "inches"),
     "ft": ("foot", "feet"),
+    "dm": ("decimetre", "decimetres", "decimeter", "decimeters"),
+    "yd": ("yard", "yards"),
 }
 UNIT_OF = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words)}
 _WIDEST_BUILDING = 1500.0  # Metres, corner to corner.
@@ -81,8 +84,26 @@ def plain_reading(drawn: Geometry, name: str, format: str, units: str | None) ->
     floor = checked_area("the floor", drawn)
     assumed = () if units else (assumed_metres(floor),)
     units = units or "m"
-    layout = Layout(in_metres(floor, units), name, frame=unit_frame(units))
-    return Reading(layout, format, assumed, source_lines=in_metres(rings_of([drawn]), units))
+    account = Account(list(assumed), frame=unit_frame(units))
+    _warn_of_nested(in_metres(drawn, units), account)
+    return account.reading(
+        in_metres(floor, units), name, format, source_lines=in_metres(rings_of([drawn]), units)
+    )
+
+
+def _warn_of_nested(drawn: Geometry, account: Account) -> None:
+    """Polygons are united, so one that lies inside another has no effect."""
+    parts = simple_parts(drawn)
+    parts = parts[shapely.is_valid(parts)]
+    outer, inner = shapely.STRtree(parts).query(parts, "covers")
+    nested = parts[np.unique(inner[shapely.area(parts[inner]) < shapely.area(parts[outer])])]
+    if len(nested):
+        account.warn(
+            f"polygons inside another ({len(nested)}) are united with it and block nothing, "
+            f"{largest_at(nested)}. If they are obstacles, write them as its holes: "
+            "POLYGON ((outline), (obstacle)).",
+            nested,
+        )
 
 
 def rings_of(geometries: list[Geometry]) -> Geometry:

@@ -4,6 +4,7 @@ from prnopt.views.cells import plot_graph, plot_partition
 from prnopt.views.deployments import plot_comparison, plot_layout, plot_result
 from prnopt.views.distributions import plot_eva
 from prnopt.views.figures import check_figure_path, save_figure
+from prnopt.views.plans import plot_reading
 from prnopt.views.report import write_report
 
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "plot_graph",
     "plot_layout",
     "plot_partition",
+    "plot_reading",
     "plot_result",
     "save_figure",
     "write_report",

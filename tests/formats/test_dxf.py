@@ -1,4 +1,5 @@
 import math
+import re
 
 import ezdxf
 import numpy as np
@@ -173,8 +174,10 @@ def test_unclear_layers_stop_with_the_candidates(drawing, read):
 def test_a_sheet_border_is_not_taken_for_the_outer_wall(drawing, read):
     outline(drawing.modelspace(), box(-3, -3, 15, 12), "0")
     outline(drawing.modelspace(), FLOOR.buffer(0.2, join_style="mitre") - FLOOR - box(3, -1, 4, 1), "0")
-    with pytest.raises(InputError, match="sheet's border"):
-        read(drawing)
+    doubtful = read(drawing)
+    crop = re.search(r"border of the sheet.*--crop (\S+)\.$", str(doubtful.warnings[-1]))[1]
+    cropped = read(drawing, crop=crop)
+    assert (cropped.layout.floor ^ FLOOR).area < 1e-6 and not cropped.warnings
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

@@ -102,7 +102,7 @@ def test_a_saved_layout_reads_back_equal(tmp_path, mount):
         ({"obstacles": [ROOM]}, "cover the whole floor"),
         ({"obstacles": [{"circle": [1, 1], "radius": 1}] * 7000}, "limit of 100,000 vertices"),
         ({"outline": None}, "outline is missing"),
-        ({"units": "yards"}, "units must be one of"),
+        ({"units": "furlongs"}, "units must be one of"),
         ({"existing": [[20, 20]]}, "off the floor"),
         ({"format_version": 2}, "Upgrade"),
     ],

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import logging
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -45,12 +47,23 @@ def _parsed(content: bytes | str) -> Any:
         raise InputError("this is not a DXF drawing. Save the plan as DXF from your CAD program.")
     if not re.search(rb"[\s\0]EOF(\s|\0|\x1a|$)", tail):
         raise InputError("the drawing has no EOF mark, so the file is truncated. Save or copy it again.")
+    document = _document(content)
+    if not re.search(rb"\$INSUNITS", content if isinstance(content, bytes) else content.encode()):
+        document.header["$INSUNITS"] = 0  # ezdxf gives a file without a header its own default, metres.
+    return document
+
+
+@contextmanager
+def damage_reported() -> Iterator[None]:
+    """Turn the errors of every kind that a damaged file makes ezdxf raise into one that says so."""
     logger = logging.getLogger("ezdxf")
     level = logger.level
     logger.setLevel(logging.ERROR)  # It warns of tables and objects that have no bearing on a floor.
     try:
-        return _document(content)
-    except Exception as error:  # A damaged file makes ezdxf raise errors of every kind.
+        yield
+    except InputError:
+        raise
+    except Exception as error:
         cause = " ".join(str(error).split())[:200] or type(error).__name__
         raise InputError(f"the drawing is damaged: {cause.rstrip('.')}. Save it again as DXF.") from None
     finally:
@@ -74,7 +87,8 @@ def _document(content: bytes | str) -> Any:
 
 def block_named(document: Any, name: str) -> Any:
     """A block's entities, or None if it is missing. The name "" stands for the model space."""
-    return document.blocks.get(name) if name else document.modelspace()
+    # Not document.modelspace(), which goes by a layout name that some programs translate.
+    return document.blocks.get(name or "*Model_Space")
 
 
 def inserted_name(insert: Any) -> str:

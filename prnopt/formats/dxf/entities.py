@@ -4,22 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 import numpy as np
 import shapely
 
+from prnopt.formats.drawing.strokes import Stroke
+
 _STEP = math.tau / 256  # Arcs are cut this fine before the units are known, and thinned afterwards.
-
-
-class Stroke(NamedTuple):
-    """A run of straight lines, a curve, or the rings of a filled area, as (n, 3) arrays.
-
-    A `loop` is a closed polyline with arcs. Its `paths` are the whole ring, and then each run and arc.
-    """
-
-    kind: Literal["straight", "curve", "loop", "fill"]
-    paths: tuple[np.ndarray, ...]
 
 
 def strokes_of(entity: Any) -> list[Stroke] | None:
@@ -154,9 +146,9 @@ def _hatch(entity: Any) -> Iterator[Stroke]:
             size = float(np.ptp(_array(path.control_vertices()), axis=0).max()) if len(path) else 0.0
             if 0 < size < math.inf:
                 rings.append(_array(path.flattening(size * 1e-4))[:, :2])
-    yield Stroke(
-        "fill", tuple(_to_world(entity, ring, entity.dxf.elevation[2]) for ring in rings if len(ring) > 2)
-    )
+    offset = tuple(entity.dxf.offset_vector)[:2] if entity.dxftype() == "MPOLYGON" else (0.0, 0.0)
+    height = entity.dxf.elevation[2]
+    yield Stroke("fill", tuple(_to_world(entity, ring + offset, height) for ring in rings if len(ring) > 2))
 
 
 def _solid(entity: Any) -> Iterator[Stroke]:

@@ -29,7 +29,7 @@ def read(path: Path, options: ReadOptions) -> Reading:
     areas = [feature.geometry for feature in features if feature.role in _FLOOR_ROLES]
     if not areas:
         raise InputError("it has no polygon that could be a floor")
-    frame = frame_for(shapely.total_bounds(areas), crs, options.units, account)
+    frame = account.frame = frame_for(shapely.total_bounds(areas), crs, options.units, account)
     chosen = on_level(features, options.level, account)
     if (
         count := sum(shapely.get_num_coordinates(f.geometry) for f in chosen if f.role)
@@ -44,7 +44,6 @@ def read(path: Path, options: ReadOptions) -> Reading:
         build(used, options.doors, account),
         name,
         format,
-        frame,
         levels=level_names(features),
         source_lines=rings_of([feature.geometry for feature in placed]),
     )

@@ -40,7 +40,8 @@ def with_doorways(floor: Geometry, features: list[Feature], doors: str | None, a
             if lines:
                 account.doors.append(Door(shapely.union_all(list(map(through_wall, lines))), False, True))
             continue
-        no_door = feature.role is Role.GAP or all(walkways.covers(sides) for _, sides in found)
+        between_walkways = all(walkways.covers(sides) for _, sides in found)
+        no_door = feature.role is Role.GAP or (between_walkways and not feature.tag("door"))
         inner, doorless = inner + (not no_door), doorless + no_door
         if not no_door:
             account.doors.append(Door(shapely.union_all([body for body, _ in found]), doors == "open", False))
@@ -49,7 +50,7 @@ def with_doorways(floor: Geometry, features: list[Feature], doors: str | None, a
     state = "open, as --doors asks" if doors == "open" else "closed; --doors open lets sight through them"
     account.assumed.append(f"Inner doors ({inner}) count as {state}.")
     if doorless:
-        account.assumed.append(f"Openings with no door, or between two walkways ({doorless}), count as open.")
+        account.assumed.append(f"Openings with no door ({doorless}), count as open.")
     if outer := len(marked) - inner - doorless:
         account.assumed.append(f"Doors without floor on both sides ({outer}) are entrances, and stay closed.")
     floor = polygons_of(shapely.union_all([floor, *passages]))

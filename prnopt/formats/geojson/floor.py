@@ -12,6 +12,8 @@ from prnopt.formats.account import Account
 from prnopt.formats.geojson.doors import with_doorways
 from prnopt.formats.geojson.features import Feature, Role
 from prnopt.formats.tidy import without_cracks
+from prnopt.formats.walls import sizes
+from prnopt.formats.walls.linework import opened
 from prnopt.model import InputError
 from prnopt.model.regions import checked_area, polygons_of, simple_parts
 
@@ -21,6 +23,7 @@ SMALLEST_PART = 1.0  # Square metres.
 _SEAM = 0.02  # Areas that come this near to each other are meant to meet.
 _THICKEST_WALL = 1.5
 _GRID = 0.001
+_MOSTLY_INSIDE = 0.8  # A shop that is drawn a little past the outline is still inside it.
 
 
 def plain_floor(features: list[Feature], doors: str | None, account: Account) -> Geometry:
@@ -31,9 +34,12 @@ def plain_floor(features: list[Feature], doors: str | None, account: Account) ->
     areas, solids = np.array(_having(checked, Role.PLAIN)), _having(checked, Role.SOLID)
     if len(areas) == 1 and not solids:
         return areas[0]
-    outer, inner = shapely.STRtree(areas).query(areas, predicate="covers")
+    outer, inner = shapely.STRtree(areas).query(areas, predicate="intersects")
+    smaller = shapely.area(areas[inner]) < 0.99 * shapely.area(areas[outer])
+    outer, inner = outer[smaller], inner[smaller]
+    shared = shapely.area(shapely.intersection(areas[outer], areas[inner])) / shapely.area(areas[inner])
     nested = np.zeros(len(areas), dtype=bool)
-    nested[inner[shapely.area(areas[inner]) < 0.99 * shapely.area(areas[outer])]] = True
+    nested[inner[shared > _MOSTLY_INSIDE]] = True
     whole, inside = shapely.union_all(areas[~nested]), shapely.union_all(areas[nested])
     remedy = 'Give a polygon the property "indoor": "room" for walls along its edges.'
     if inside.area > whole.area / 2:
@@ -50,6 +56,7 @@ def indoor_floor(features: list[Feature], doors: str | None, account: Account) -
     features = _mended(features, account)
     rooms = _having(features, Role.ROOM, Role.WALKWAY)
     spaces = _spaces(rooms + _having(features, Role.OPEN), _having(features, Role.OUTLINE), account)
+    _warn_of_unmapped(features, spaces, account)
     walls = [_wall(geometry) for geometry in _having(features, Role.WALL)]
     walls += [_wall(ring) for ring in shapely.get_rings(shapely.get_parts(rooms))] if rooms else []
     if walls:
@@ -93,6 +100,20 @@ def _spaces(mapped: list[Geometry], outlines: list[Geometry], account: Account) 
     if outlines and (area := outline.difference(grown).area) >= SMALLEST_PART:
         account.dropped.append(f"{area:,.0f} m² inside the level's outline that no room or area covers.")
     return spaces
+
+
+def _warn_of_unmapped(features: list[Feature], spaces: Geometry, account: Account) -> None:
+    """Warn of the room-sized spaces inside the level's outline that the map says nothing about."""
+    known = shapely.union_all([spaces, *_having(features, Role.SOLID, Role.VOID)])
+    rest = shapely.union_all([shapely.Polygon(), *_having(features, Role.OUTLINE)]).difference(known)
+    if rooms := [
+        part for part in simple_parts(opened(rest, sizes.ROOM_WIDTH)) if part.area >= sizes.ROOM_AREA
+    ]:
+        account.warn_left_out(
+            rooms,
+            "The level's outline holds that space, but no room or area of the map covers it. If it is floor, "
+            'add a polygon there with the property "indoor": "area", or an IMDF unit.',
+        )
 
 
 def _wall(geometry: Geometry) -> Geometry:

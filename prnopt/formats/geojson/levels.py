@@ -41,6 +41,21 @@ def on_level(features: list[Feature], wanted: str | None, account: Account) -> l
     account.assumed.append(f"Level {_listed(chosen)} is read.")
     ids = {level.id for level in chosen}
     result = [feature for feature in features if ids & _level_ids(feature)]
+    known = {level.id for level in levels}
+    doors = [one for one in features if one.role in (Role.DOOR, Role.GAP) and one.kind]
+    if lost := [
+        door for door in doors if not _level_ids(door) & known and (_level_ids(door) or len(keys) > 1)
+    ]:
+        if len(keys) == 1:
+            result += lost
+            account.assumed.append(
+                f"Openings that name an unknown level ({len(lost)}) are taken to be on this one."
+            )
+        else:
+            account.warn(
+                f"openings that name no level of the file ({len(lost)}) may be on any level, so doors may be "
+                "missing or wrong. Correct their level_id."
+            )
     loose = [feature for feature in features if not _level_ids(feature)]
     count = sum(feature.role is not None for feature in loose)
     if chosen[0].key == GROUND or len(keys) == 1:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,9 @@ from prnopt.formats.walls.linework import filled
 from prnopt.model import Frame, InputError
 
 _WIDEST_STOREY = 2000.0  # Metres.
+_OUTDOOR_WORDS = (
+    r"bal[ck]on|terra[sczç]|loggia|porch|patio|veranda|deck|gar[dt]en|yard|roof|dach|outdoor|exterior"
+)
 
 
 def read(path: Path, options: ReadOptions) -> Reading:
@@ -36,10 +40,8 @@ def read(path: Path, options: ReadOptions) -> Reading:
 
 def _reading(model: Any, name: str, options: ReadOptions) -> Reading:
     account = Account()
-    frame = _frame(model, options.units, account)
+    account.frame = _frame(model, options.units, account)
     storeys = storeys_of(model)
-    if not storeys:
-        raise InputError("the model has no IfcBuildingStorey. Export it with its storeys.")
     storey = choose_storey(storeys, options.level)
     account.assumed.append(f'Storey: "{storey.name}", at {storey.elevation:.2f} m.')
     cut = Cut(model, storey, storeys)
@@ -52,7 +54,6 @@ def _reading(model: Any, name: str, options: ReadOptions) -> Reading:
         floor,
         name,
         "IFC",
-        frame,
         levels=tuple(storey.name for storey in storeys),
         source_lines=rings_of([*drawn, *(area for _, area in spaces)]),
     )
@@ -124,4 +125,16 @@ def _note_spaces_outside(spaces: list[tuple[Any, Geometry]], floor: Geometry, ac
     if outside:
         account.dropped.append(
             f"Spaces that the walls do not enclose: {', '.join(outside)}; {extent_of(outside.values())}."
+        )
+    warned = shapely.union_all([shapely.Polygon(), *account.left_out])
+    rooms = {
+        name: area for name, area in outside.items() if not re.search(_OUTDOOR_WORDS, name, re.IGNORECASE)
+    }
+    if rooms := {
+        name: area for name, area in rooms.items() if area.intersection(warned).area < area.area / 2
+    }:
+        account.warn_left_out(
+            list(rooms.values()),
+            f"The model has the spaces {', '.join(rooms)} there, but no walls around them. Unless they are "
+            "outdoors, export the model with all its walls.",
         )

@@ -24,15 +24,15 @@ _FILLINGS = ("IfcDoor", "IfcWindow")
 
 
 class Cut:
-    """Cuts the elements of a storey, and those of lower storeys that rise through it."""
+    """Cuts the elements of a storey, and those of lower storeys and of the next that reach through it."""
 
     def __init__(self, model: Any, storey: Storey, storeys: list[Storey]) -> None:
         self.model = model
         self.storey = storey
         self.height = storey.elevation + CUT_HEIGHT + sizes.HAIR / 3  # Off any face at a round height.
-        self.higher = {other.entity for other in storeys if other.elevation > self.height}
         above = [other.elevation for other in storeys if other.elevation > self.height]
         self.ceiling = min(above, default=math.inf)
+        self.far_above = {other.entity for other in storeys if other.elevation > self.ceiling + CUT_HEIGHT}
         self.blocking: Counter[str] = Counter()
         self.ignored: Counter[str] = Counter()
         self.failed: list[Any] = []
@@ -57,7 +57,12 @@ class Cut:
                     grown(footprint, sizes.LINE_THICKNESS)
                 )
         self._note(account)
-        return Plan(**{name: list(array_of(shapes)) for name, shapes in parts.items()})
+        found: dict[str, Any] = {name: list(array_of(shapes)) for name, shapes in parts.items()}
+        return Plan(
+            **found,
+            obstacles=found.get("solids", ()),
+            remedy="If it is a room, check the model's walls there.",
+        )
 
     def spaces(self) -> Iterator[tuple[Any, Geometry]]:
         """The storey's rooms, each with its area in the cut."""
@@ -87,7 +92,7 @@ class Cut:
     def _kind(self, element: Any) -> str | None:
         """What the element is or is part of, if that can block."""
         wholes = wholes_of(element)
-        if element.is_a("IfcFeatureElement") or not self.higher.isdisjoint(wholes):
+        if element.is_a("IfcFeatureElement") or not self.far_above.isdisjoint(wholes):
             return None
         if element.is_a("IfcSlab") and element.PredefinedType == "ROOF":
             return "IfcRoof"
@@ -107,12 +112,13 @@ class Cut:
         """Windows stay part of the wall. Doors, and openings that can be walked through, are set apart."""
         voids = [void for whole in wholes_of(wall) for void in getattr(whole, "HasOpenings", ())]
         for opening in (void.RelatedOpeningElement for void in voids):
+            if (section := self.section(opening)) is None:
+                continue
+            gap = grown(section.area, sizes.HAIR / 10)
+            area = united([area, *_bridge(area, gap)])
             fillings = [filling.RelatedBuildingElement for filling in getattr(opening, "HasFillings", ())]
             is_door = any(filling.is_a("IfcDoor") for filling in fillings)
-            if (fillings and not is_door) or (section := self.section(opening)) is None:
-                continue
-            if is_door or section.bottom < self.storey.elevation + _HIGHEST_SILL:
-                gap = grown(section.area, sizes.HAIR / 10)
+            if is_door or (not fillings and section.bottom < self.storey.elevation + _HIGHEST_SILL):
                 parts["doorways" if is_door else "archways"].append(
                     grown(polygons_of(area.intersection(gap, grid_size=sizes.GRID)), 2 * sizes.GRID)
                 )
@@ -135,3 +141,15 @@ class Cut:
                 f"{counted(len(self.failed), 'element')} whose shape could not be built, such as "
                 f"{first.is_a()} #{first.id()}. Check the picture for missing walls."
             )
+
+
+def _bridge(wall: Geometry, opening: Geometry) -> list[Geometry]:
+    """The piece of wall that an opening took, if the wall's body came with the hole already in it.
+
+    A Reference View model has such bodies. With the piece put back, they are like any other.
+    """
+    if wall.intersection(opening).area > sizes.SMALL_GAP * sizes.LINE_THICKNESS:
+        return []
+    jambs = wall.intersection(grown(opening, sizes.LINE_THICKNESS))
+    # An opening at a wall's end has only one jamb, and then its own outline has to do.
+    return [jambs.convex_hull if shapely.get_num_geometries(jambs) > 1 else opening] if jambs.area else []

@@ -6,6 +6,7 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 from prnopt.formats.ifc.model import check_nesting
+from prnopt.formats.ifc.sections import triangles_of
 from prnopt.model import InputError
 
 
@@ -24,6 +25,8 @@ def storeys_of(model: Any) -> list[Storey]:
 
     scale, storeys = calculate_unit_scale(model), []
     entities = model.by_type("IfcBuildingStorey")
+    if not entities:
+        return [_only_storey(model)]
     names = Counter(entity.Name for entity in entities)
     for entity in entities:
         check_nesting(entity)
@@ -39,6 +42,14 @@ def storeys_of(model: Any) -> list[Storey]:
     if len(storeys) > 1 and len({storey.elevation for storey in storeys}) == 1:
         storeys = [s._replace(elevation=s.elevation + (s.entity.Elevation or 0.0) * scale) for s in storeys]
     return sorted(storeys, key=lambda storey: storey.elevation)
+
+
+def _only_storey(model: Any) -> Storey:
+    """A model without storeys is taken as one, which starts at the foot of its lowest wall."""
+    shapes = [triangles_of(wall) for wall in model.by_type("IfcWall") if wall.Representation]
+    feet = [float(triangles[..., 2].min()) for triangles in shapes if triangles is not None]
+    whole = [*model.by_type("IfcBuilding"), *model.by_type("IfcProject")][0]
+    return Storey("the whole model", min(feet, default=0.0), whole)
 
 
 def choose_storey(storeys: list[Storey], level: str | None) -> Storey:

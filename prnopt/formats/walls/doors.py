@@ -18,12 +18,36 @@ def shut_doors(plan: Plan, plugs: list[Plug], edges: np.ndarray) -> list[Geometr
     """The lines and areas that shut the plan's doors."""
     narrow = [plug for plug in plugs if plug.facing or plug.length <= sizes.WIDEST_DOOR]
     filled = marked(narrow, [*plan.doors, *plan.swings])
+    filled += _beside_open_leaves(narrow, array_of(plan.doors), edges, filled)
     # A door between two long walls has no wall's end to start from, so its own line has to do.
     straight = [line for line in plan.doors if shapely.get_num_points(line) == 2]
     loose = array_of([*plan.swings, *_spanning(array_of(straight), edges)])
     loose = loose[~touching(shapely.centroid(loose), filled, sizes.DOOR_PLAY)]
     loose = _between_walls(loose, edges)
     return [*plan.doorways, *filled, *(_hung(leaf, loose, edges) for leaf in loose)]
+
+
+def _beside_open_leaves(
+    plugs: list[Plug], lines: np.ndarray, edges: np.ndarray, shut: list[Geometry]
+) -> list[Geometry]:
+    """The plugs of the gaps at which a door is drawn as an open leaf alone, without the arc of its swing."""
+    segments = segments_of(lines)
+    leaves = np.concatenate([segments, segments[:, ::-1]])
+    widths = np.hypot(*(leaves[:, 1] - leaves[:, 0]).T)
+    hinges, tips = shapely.points(leaves[:, 0]), shapely.points(leaves[:, 1])
+    wide = (widths >= sizes.LEAF_WIDTHS[0]) & (widths <= sizes.LEAF_WIDTHS[1])
+    hinges, tips, widths = hinges[wide], tips[wide], widths[wide]
+    hung = touching(hinges, edges, sizes.DOOR_PLAY) & ~touching(hinges, shut, sizes.DOOR_PLAY)
+    gaps = shapely.STRtree([plug.shape for plug in plugs])
+    found = []
+    for hinge, tip, width in zip(hinges[hung], tips[hung], widths[hung], strict=True):
+        near = [plugs[index] for index in gaps.query(hinge, "dwithin", sizes.DOOR_PLAY)]
+        # One leaf, or one of a pair, is about as wide as its share of the gap.
+        misfits = [min(abs(plug.length / count - width) for count in (1, 1 + plug.facing)) for plug in near]
+        if near and min(misfits) < 1.5 * sizes.DOOR_PLAY:
+            best = near[int(np.argmin(misfits))]
+            found += [] if best.shape.dwithin(tip, sizes.DOOR_PLAY) else [best.shape]
+    return found
 
 
 def marked(plugs: list[Plug], symbols: Sequence[Geometry]) -> list[Geometry]:

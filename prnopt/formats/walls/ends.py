@@ -9,7 +9,7 @@ import shapely
 from shapely import Geometry
 
 from prnopt.formats.walls import sizes
-from prnopt.formats.walls.linework import segments_of, touching
+from prnopt.formats.walls.linework import segments_of, touching, united
 from prnopt.model.regions import simple_parts
 
 
@@ -52,16 +52,29 @@ def loose_ends(edges: np.ndarray) -> list[End]:
     ]
 
 
-def wall_ends(edges: np.ndarray, solid: Geometry) -> list[End]:
-    """The ends of single lines, and those of solid walls."""
+def wall_ends(edges: np.ndarray, solid: Geometry, thickest: float) -> list[End]:
+    """The ends of single lines, and those of solid walls up to the given thickness."""
     ends = loose_ends(edges)
     buried = touching(shapely.points(np.reshape([end.left for end in ends], (-1, 2))), [solid])
     ends = [end for end, hidden in zip(ends, buried, strict=True) if not hidden]
-    for body in simple_parts(shapely.orient_polygons(solid.simplify(10 * sizes.HAIR))):
-        if not _is_column(body):
-            for ring in shapely.get_rings(body):
-                ends += _ends_along(shapely.get_coordinates(ring)[:-1])
-    return ends
+    return ends + _solid_ends(solid, thickest)
+
+
+def ends_beyond_posts(solid: Geometry, fillings: list[Geometry], thickest: float) -> list[End]:
+    """The ends of walls that go on as a window or a door, and stop at a post. A lone post has no end."""
+    bodies = simple_parts(solid)
+    posts = [body for body in bodies[touching(bodies, fillings)] if _is_column(body)]
+    if not posts:
+        return []
+    ends = _solid_ends(united([solid, *fillings]), thickest)
+    at_post = touching(shapely.points(np.reshape([end.middle for end in ends], (-1, 2))), posts)
+    return [end for end, chosen in zip(ends, at_post, strict=True) if chosen]
+
+
+def _solid_ends(solid: Geometry, thickest: float) -> list[End]:
+    bodies = simple_parts(shapely.orient_polygons(solid.simplify(10 * sizes.HAIR)))
+    rings = [ring for body in bodies if not _is_column(body) for ring in shapely.get_rings(body)]
+    return [end for ring in rings for end in _ends_along(shapely.get_coordinates(ring)[:-1], thickest)]
 
 
 def _is_column(body: Geometry) -> bool:
@@ -69,7 +82,7 @@ def _is_column(body: Geometry) -> bool:
     return bool(across < sizes.LARGEST_COLUMN and body.area > 0.45 * across**2)
 
 
-def _ends_along(corners: np.ndarray) -> list[End]:
+def _ends_along(corners: np.ndarray, thickest: float) -> list[End]:
     """The ends on a ring that has its wall on the left."""
     following = np.roll(corners, -1, axis=0)
     lengths = np.hypot(*(following - corners).T)
@@ -77,7 +90,7 @@ def _ends_along(corners: np.ndarray) -> list[End]:
     outward = np.column_stack([along[:, 1], -along[:, 0]])
     before, after = np.roll(along, 1, axis=0), np.roll(along, -1, axis=0)
     square = ((before * outward).sum(axis=1) > 0.9) & ((after * outward).sum(axis=1) < -0.9)
-    square &= lengths <= sizes.THICKEST_WALL
+    square &= lengths <= thickest + sizes.HAIR
     ends = [End(corners[index], following[index], outward[index]) for index in np.flatnonzero(square)]
     sides = np.flatnonzero((lengths > sizes.NARROWEST_GAP) & ~square)
     for out, back in zip(sides, np.roll(sides, -1), strict=True):

@@ -11,7 +11,7 @@ from shapely import Geometry
 
 from prnopt.formats.walls import sizes
 from prnopt.formats.walls.ends import End, Plug, line_between
-from prnopt.formats.walls.linework import array_of, faces_of, filled, grown, network, touching
+from prnopt.formats.walls.linework import array_of, faces_of, filled, grown, network, segments_of, touching
 from prnopt.model.regions import simple_parts
 
 _MOST_OPEN = 0.22  # Share of its outline by which a space may be open; three sides of a square are a yard.
@@ -19,11 +19,15 @@ _MOST_OPEN_CORRIDOR = 0.15
 
 
 class Closure(NamedTuple):
-    """A line or an area across a gap. It is `sure` if the gap lies in the run of one wall."""
+    """A line or an area across a gap. It is `sure` if the gap lies in the run of one wall.
+
+    It is a `guess` if it is wide and cuts across a corner, or closes what could as well be a yard.
+    """
 
     shape: Geometry
     length: float
     sure: bool
+    guess: bool = False
 
 
 def envelope_of(geometries: Sequence[Geometry] | np.ndarray) -> Geometry:
@@ -50,8 +54,10 @@ def entrances(edges: np.ndarray, ends: list[End], plugs: list[Plug], doors: list
     sealed = envelope = envelope_of(edges)
     tried: list[Closure] = []
     # The surest kinds of gap go first, so that a doubtful closure is tried only where a leak is left.
-    for kind in ("narrow", "neck", "wide", "askew", "corridor"):
-        if kind == "askew":
+    for kind in ("crack", "narrow", "neck", "wide", "askew", "corridor"):
+        if kind == "crack":
+            more = _cracks(edges, envelope)
+        elif kind == "askew":
             more = _links([end for end in ends if _is_outdoors(end, envelope)], network([*edges, envelope]))
         elif kind == "neck":
             more = _necks(envelope)
@@ -65,13 +71,29 @@ def entrances(edges: np.ndarray, ends: list[End], plugs: list[Plug], doors: list
                 and _is_outdoors(plug.end, envelope)
             ]
         if more:
+            before = envelope
             tried, envelope = _without_yards(edges, sealed, tried + more)
+            if kind in ("wide", "askew"):
+                gains = simple_parts(envelope.difference(before, grid_size=sizes.GRID))
+                tried = [
+                    c._replace(guess=_is_guess(c, gains, kind == "askew"))
+                    if any(c is new for new in more)
+                    else c
+                    for c in tried
+                ]
     gained = [
         space for space in simple_parts(envelope.difference(sealed, grid_size=sizes.GRID)) if _has_room(space)
     ]
     outermost = _outermost(tried, envelope, edges)
     useful = touching(np.array([closure.shape for closure in outermost], dtype=object), gained)
     return _once_each([closure for closure, kept in zip(outermost, useful, strict=True) if kept])
+
+
+def _is_guess(closure: Closure, gains: np.ndarray, askew: bool) -> bool:
+    gained = [space for space in gains[touching(gains, [closure.shape])] if _has_room(space)]
+    if closure.length <= sizes.WIDEST_DOOR or not gained:
+        return False
+    return askew or closure.length > _MOST_OPEN * sum(space.exterior.length for space in gained)
 
 
 def _has_room(space: Geometry) -> bool:
@@ -114,6 +136,21 @@ def _without_yards(
         if not wrong:
             return closures, envelope
         closures = [closure for closure in closures if not any(closure.shape is shape for shape in wrong)]
+
+
+def _cracks(edges: np.ndarray, envelope: Geometry) -> list[Closure]:
+    """Lines across the places outdoors where a corner just misses another corner or a wall."""
+    segments = shapely.linestrings(segments_of(edges))
+    shapely.prepare(envelope)
+    segments = segments[~shapely.contains_properly(envelope, shapely.centroid(segments))]
+    corners = shapely.points(np.unique(shapely.get_coordinates(segments), axis=0))
+    corner, segment = shapely.STRtree(segments).query(corners, "dwithin", sizes.SMALL_GAP)
+    links = shapely.shortest_line(corners[corner], segments[segment])
+    links = links[shapely.length(links) > sizes.GRID / 2]
+    links = links[~shapely.intersects(envelope, shapely.centroid(links))]
+    # A link that merely cuts a corner, or follows a wall, has its middle nearer to a wall than its ends are.
+    links = links[~touching(shapely.centroid(links), segments, 0.49 * shapely.length(links))]
+    return [Closure(line_between(*shapely.get_coordinates(link)), 0.0, True) for link in links]
 
 
 def _links(ends: list[End], edges: np.ndarray) -> list[Closure]:

@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 from shapely import Geometry
 
-from prnopt.formats.account import Account, counted, extent_of, place_of
+from prnopt.formats.account import Account, counted, extent_of, largest_at, place_of
 from prnopt.formats.reading import Door
 from prnopt.formats.walls import sizes
+from prnopt.formats.walls.continued import warn_of_continued_walls
 from prnopt.formats.walls.doors import marked, shut_doors
-from prnopt.formats.walls.ends import plugs_from, wall_ends
+from prnopt.formats.walls.ends import ends_beyond_posts, plugs_from, wall_ends
 from prnopt.formats.walls.entrances import Closure, entrances, envelope_of, on_outside
-from prnopt.formats.walls.healing import cracks_between, healed
-from prnopt.formats.walls.linework import array_of, filled, grown, network, touching, united
+from prnopt.formats.walls.healing import capped, cracks_between, healed
+from prnopt.formats.walls.left_out import warn_of_left_out
+from prnopt.formats.walls.linework import array_of, faces_of, filled, grown, network, touching, united
+from prnopt.formats.walls.masonry import masonry_among, thickness_of_masonry
 from prnopt.formats.walls.openings import openings_along, through_wall
 from prnopt.formats.walls.outlines import outlined_floor
-from prnopt.formats.walls.plan import NoFloorError, Plan
-from prnopt.formats.walls.rooms import floor_of, open_faces, solid_of
+from prnopt.formats.walls.outside import note_porches, porches_among, warn_of_sheet_border, warn_of_storeys
+from prnopt.formats.walls.plan import Building, NoFloorError, Plan
+from prnopt.formats.walls.rooms import floor_of, solid_of
 from prnopt.formats.walls.standing import standing_room, without_shafts
 from prnopt.model.regions import simple_parts
 
@@ -32,49 +38,105 @@ def floor_between(plan: Plan, doors: str | None, account: Account, *, drafted: b
     """The floor that a plan's walls enclose, with its inner doors "open" or, by default, "closed".
 
     Closed outlines keep even their narrowest parts if they were `drafted`, and not traced or cut.
+    The account gets a warning for each sign that the floor is wrong.
     """
-    if (floor := outlined_floor(plan, account)) is not None:
-        account.assumed.append(_NO_DOORS)
-        floor = floor if drafted else standing_room(floor, account)
-        account.openings += openings_along(floor, plan.panes)
-        return floor
-    edges = healed(network([*plan.lines, *plan.solids]), account)
+    drawn = network([*plan.lines, *plan.solids])
+    building = None
+    strips = capped(drawn, sizes.THICKEST_MASONRY) if len(plan.lines) else drawn[:0]
+    if masonry := masonry_among(strips, list(plan.solids)):
+        thick = replace(plan, solids=[*plan.solids, *masonry], obstacles=[*plan.obstacles, *masonry])
+        notes = Account(frame=account.frame)
+        found = _between_lines(thick, network([*drawn, *masonry]), doors, notes)
+        # Strips that enclose less than their own area are corridors after all.
+        if found.floor.area > shapely.area(masonry).sum():
+            building, plan = found, thick
+            account.assumed.append(
+                f"Strips up to {sizes.THICKEST_MASONRY:g} m wide that face outdoors are thick walls: "
+                f"{extent_of(masonry)}."
+            )
+            account.extend(notes)
+    building = building or _inside_outlines(plan, drawn, account, drafted)
+    building = building or _between_lines(plan, drawn, doors, account)
+    _check(building, plan, account, drafted)
+    return building.floor
+
+
+def _check(building: Building, plan: Plan, account: Account, drafted: bool) -> None:
+    try:
+        warn_of_left_out(building, plan, account)
+        warn_of_continued_walls(building, plan, account)
+        _check_enclosure(building, plan, account)
+        if not warn_of_sheet_border(building.floor, building.envelope, account):
+            note_porches(building.porches, building.floor, [*building.entrances, *building.gaps], account)
+        if drafted:
+            warn_of_storeys(building.floor, account)
+    except shapely.errors.GEOSException:
+        _check_enclosure(building, plan, account)
+        account.warn("the floor could not be compared with the plan's lines. Check it with inspect --plot.")
+
+
+def _inside_outlines(plan: Plan, drawn: np.ndarray, account: Account, drafted: bool) -> Building | None:
+    if (floor := outlined_floor(plan, account)) is None:
+        return None
+    account.assumed.append(_NO_DOORS)
+    floor = floor if drafted else standing_room(floor, account)
+    account.openings += openings_along(floor, plan.panes)
+    return Building(floor, filled([floor, *faces_of(drawn)]), drawn)
+
+
+def _between_lines(plan: Plan, drawn: np.ndarray, doors: str | None, account: Account) -> Building:
+    edges = healed(drawn, account)
     solid = solid_of(plan, edges, account)
-    ends = wall_ends(edges, solid)
+    masonry = thickness_of_masonry(plan.solids)
+    thickest = sizes.THICKEST_MASONRY if masonry else sizes.THICKEST_WALL
+    ends = wall_ends(edges, solid, thickest)
     plugs = plugs_from(ends, edges, sizes.WIDEST_ENTRANCE)
     shut = shut_doors(plan, plugs, edges)
-    walls = [*edges, *cracks_between(solid), *plan.windows, *marked(plugs, plan.windows)]
+    glazed = marked(plugs, plan.windows)
+    walls = [*edges, *cracks_between(solid), *plan.windows, *glazed]
     if len(plan.windows):
         walls = [*healed(network(walls), Account()), *_areas(walls)]
         account.assumed.append("Windows block, as walls do.")
 
-    gaps = entrances(network([*walls, *shut, *plan.archways]), ends, plugs, shut)
+    beyond = ends_beyond_posts(solid, _areas([*glazed, *shut]), thickest)
+    plugs += plugs_from(beyond, edges, sizes.WIDEST_DOOR)
+    gaps = entrances(network([*walls, *shut, *plan.archways]), ends + beyond, plugs, shut)
     walls += [gap.shape for gap in gaps]
     envelope = envelope_of([*walls, *shut, *plan.archways])
-    archways = [
-        way
-        for way, outer in zip(plan.archways, on_outside(plan.archways, envelope, edges), strict=True)
-        if outer
-    ]
+    outer_archways = on_outside(plan.archways, envelope, edges)
+    archways = [way for way, outer in zip(plan.archways, outer_archways, strict=True) if outer]
     walls += archways
     closed_gaps = [*archways, *(gap.shape for gap in gaps)]
     _note_gaps(gaps + [Closure(way, way.length / 2, True) for way in archways], account)
 
     solid = united([solid, *_areas(walls)])
-    porches = _porches(network([*walls, *shut]), united([solid, *_areas(shut)]), envelope, account)
+    glass_and_doors = grown(array_of([*plan.windows, *shut]), sizes.HAIR)
+    doorways = [plug.shape for plug in plugs if plug.facing and plug.shape.area]
+    porches = porches_among(
+        [*walls, *shut, *doorways],
+        [solid, *glass_and_doors, *doorways],
+        envelope,
+        masonry > 0,
+    )
     outer = on_outside(shut, envelope, edges) | touching(np.array(shut, dtype=object), porches)
     walls += _doors_that_block(shut, outer, doors, account)
     symbols = [*shut, *plan.doors, *plan.swings, *plan.archways]
-    floor = standing_room(
-        floor_of(network(walls), united([solid, *_areas(walls)]), symbols, account), account
-    )
-    floor = without_shafts(
-        floor, [*shut, *plan.swings, *plan.archways, *(gap.shape for gap in gaps)], account
-    )
+    floor = floor_of(network(walls), united([solid, *_areas(walls)]), symbols, account)
+    floor = standing_room(floor, account)
+    floor = without_shafts(floor, [*shut, *plan.swings, *plan.archways, *closed_gaps], account)
     account.assumed.append(f"Outlines are simplified to within {sizes.SIMPLIFY * 1000:g} mm.")
-    _check_enclosure(floor, edges, account)
     account.openings += openings_along(floor, [*shut, *plan.swings, *plan.windows, *plan.panes, *closed_gaps])
-    return _on_drawn_corners(floor, plan)
+    outer_doors = [door.area for door in account.doors if door.is_entrance]
+    return Building(
+        _on_drawn_corners(floor, plan),
+        envelope,
+        edges,
+        ends,
+        closed_gaps,
+        outer_doors,
+        porches,
+        max(masonry + 2 * sizes.SMALL_GAP, sizes.THICKEST_SHELL),
+    )
 
 
 def _areas(geometries: list[Geometry]) -> list[Geometry]:
@@ -88,26 +150,12 @@ def _note_gaps(gaps: list[Closure], account: Account) -> None:
             f"Closed {counted(len(wide), 'bare gap')} in the outer wall as entrances or windows; "
             f"the widest is {widest.length:.2f} m, at {place_of(widest.shape)}."
         )
-
-
-def _porches(edges: np.ndarray, solid: Geometry, envelope: Geometry, account: Account) -> list[Geometry]:
-    """The spaces that only a single line parts from outdoors, in a building whose walls are thick."""
-    bare = envelope.boundary.difference(grown(solid, sizes.HAIR))
-    if bare.is_empty or bare.length > envelope.length / 2:
-        return []
-    bare = grown(bare, sizes.HAIR)
-    faces = open_faces(edges, solid)
-    porches = [
-        face
-        for face in faces[shapely.area(faces) >= sizes.SMALLEST_ROOM]
-        if face.exterior.intersection(bare).length > face.exterior.length / 4
-    ]
-    if porches:
-        account.assumed.append(
-            f"Kept as floor {counted(len(porches), 'space')} that only a single line parts from outdoors, "
-            f"as it would a porch or a deck: {extent_of(porches)}. A no-service zone can leave it out."
+    if guessed := [gap.shape for gap in gaps if gap.guess]:
+        account.warn(
+            f"a wide gap in the outer wall was closed by a straight line, {largest_at(guessed)}. That may "
+            "cut a corner off the floor, or add a yard to it. If so, draw the missing walls.",
+            guessed,
         )
-    return porches
 
 
 def _doors_that_block(
@@ -142,12 +190,13 @@ def _doorways(shapes: np.ndarray) -> list[Geometry]:
     ]
 
 
-def _check_enclosure(floor: Geometry, edges: np.ndarray, account: Account) -> None:
+def _check_enclosure(building: Building, plan: Plan, account: Account) -> None:
+    floor = building.floor
     if floor.is_empty:
         raise NoFloorError("the walls enclose no floor")
-    building = filled([floor]).buffer(sizes.LARGEST_COLUMN)
-    walls = shapely.multilinestrings(edges)
-    stray = walls.difference(building)
+    walls = shapely.multilinestrings(building.walls)
+    indoors = filled([floor]).buffer(sizes.LARGEST_COLUMN + sizes.SMALL_GAP)
+    stray = walls.difference(shapely.union_all([indoors, *grown(array_of(plan.surround), sizes.SMALL_GAP)]))
     if stray.length > _MOST_STRAY * walls.length:
         raise NoFloorError(
             f"the walls enclose only {floor.area:.1f} m², and {stray.length / walls.length:.0%} of them lie "

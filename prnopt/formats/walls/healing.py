@@ -17,10 +17,10 @@ def healed(edges: np.ndarray, account: Account) -> np.ndarray:
     """The network with loose ends joined to the lines that they just miss, and double lines capped."""
     ends = loose_ends(edges)
     tree = shapely.STRtree(shapely.linestrings(segments_of(edges)))
-    pairs = _side_by_side(ends, tree)
+    pairs = _side_by_side(ends, tree, sizes.THICKEST_WALL)
     caps = [shapely.LineString([ends[first].left, ends[second].left]) for first, second in pairs]
-    capped = {index for pair in pairs for index in pair}
-    found = (_link(end, tree, index in capped) for index, end in enumerate(ends))
+    paired = {index for pair in pairs for index in pair}
+    found = (_link(end, tree, index in paired) for index, end in enumerate(ends))
     links = [link for link in found if link is not None]
     if links:
         account.assumed.append(
@@ -31,12 +31,20 @@ def healed(edges: np.ndarray, account: Account) -> np.ndarray:
     return network([*edges, *links, *caps]) if links or caps else edges
 
 
-def _link(end: End, tree: shapely.STRtree, capped: bool) -> Geometry | None:
+def capped(edges: np.ndarray, thickest: float) -> np.ndarray:
+    """The network with a line across the open end of each double line up to so thick."""
+    ends = loose_ends(edges)
+    pairs = _side_by_side(ends, shapely.STRtree(shapely.linestrings(segments_of(edges))), thickest)
+    caps = [shapely.LineString([ends[first].left, ends[second].left]) for first, second in pairs]
+    return network([*edges, *caps]) if caps else edges
+
+
+def _link(end: End, tree: shapely.STRtree, paired: bool) -> Geometry | None:
     """A line to what lies straight ahead or, failing that, to the nearest line but the end's own."""
     tip = shapely.Point(end.left)
     near = tree.geometries[tree.query(tip, "dwithin", sizes.NARROWEST_GAP)]
     path = shapely.LineString([end.left, end.left + sizes.NARROWEST_GAP * end.ahead])
-    choices = [shapely.intersection(near, path)] + ([] if capped else [shapely.shortest_line(tip, near)])
+    choices = [shapely.intersection(near, path)] + ([] if paired else [shapely.shortest_line(tip, near)])
     for targets in choices:
         steps = shapely.get_coordinates(targets) - end.left
         lengths = np.hypot(*steps.T)
@@ -46,12 +54,12 @@ def _link(end: End, tree: shapely.STRtree, capped: bool) -> Geometry | None:
     return None
 
 
-def _side_by_side(ends: list[End], tree: shapely.STRtree) -> list[tuple[int, int]]:
+def _side_by_side(ends: list[End], tree: shapely.STRtree, thickest: float) -> list[tuple[int, int]]:
     """The pairs of loose ends that stop together, as the two lines of a wall do."""
     tips = np.reshape([end.left for end in ends], (-1, 2))
     points = shapely.points(tips)
     pairs = []
-    for first, second in shapely.STRtree(points).query(points, "dwithin", sizes.THICKEST_WALL).T:
+    for first, second in shapely.STRtree(points).query(points, "dwithin", thickest).T:
         step, ahead = tips[second] - tips[first], ends[first].ahead
         level = (
             first < second and ahead @ ends[second].ahead > 0.98 and abs(step @ ahead) < np.hypot(*step) / 2

@@ -46,7 +46,9 @@ def segments_of(lines: np.ndarray) -> np.ndarray:
     return np.stack([points[:-1], points[1:]], axis=1)[owner[:-1] == owner[1:]]
 
 
-def touching(geometries: np.ndarray, others: Iterable[Geometry], distance: float = sizes.HAIR) -> np.ndarray:
+def touching(
+    geometries: np.ndarray, others: Iterable[Geometry], distance: float | np.ndarray = sizes.HAIR
+) -> np.ndarray:
     """Which of the geometries lie within `distance` of any of the others."""
     near = np.zeros(len(geometries), dtype=bool)
     if len(geometries):
@@ -57,6 +59,13 @@ def touching(geometries: np.ndarray, others: Iterable[Geometry], distance: float
 def grown(geometry: Geometry, distance: float) -> Geometry:
     """A buffer that keeps corners sharp."""
     return shapely.buffer(geometry, distance, join_style="mitre", cap_style="square")
+
+
+def opened(area: Geometry, width: float) -> Geometry:
+    """The parts of an area that are at least so wide."""
+    core = area.buffer(-width / 2, quad_segs=2)
+    regrown = polygons_of(shapely.make_valid(core.buffer(width / 2, join_style="mitre", mitre_limit=2)))
+    return polygons_of(regrown.intersection(area))
 
 
 def is_roomy(area: Geometry) -> bool:

@@ -80,7 +80,7 @@ def _swings(lines: np.ndarray, is_wall: np.ndarray) -> list[_Swing]:
             spans = [(arc.centre, tip) for tip in tips] + [(tips[0], tips[1])] * (len(tips) == 3)
             leaves = [np.setdiff1d(_leaf(span, arc.radius, tree), own) for span in spans]
             # Among walls, an arc without a leaf is a rounded corner.
-            if own and (not is_wall[own].any() or (arc.degrees > 40 and any(map(len, leaves)))):
+            if own and (not is_wall[own].any() or any(map(len, leaves))):
                 swings.append(_Swing(arc.centre, arc.radius, tips, own, leaves))
     return swings
 

@@ -1,73 +1,105 @@
-"""Turns the strokes of the chosen layers into a plan in metres."""
+"""Turns the strokes of the chosen layers, in metres, into a plan."""
 
 from __future__ import annotations
-
-import functools
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
 from prnopt.formats.account import Account
-from prnopt.formats.dxf.drawing import Drawing
-from prnopt.formats.dxf.entities import Stroke
-from prnopt.formats.dxf.layers import Layers
-from prnopt.formats.units import to_metres
-from prnopt.formats.walls import Plan
-from prnopt.formats.walls.linework import array_of, faces_of, is_roomy, network
+from prnopt.formats.drawing.layers import Layers, kind_of
+from prnopt.formats.drawing.strokes import Drawing, Stroke, area_inside
+from prnopt.formats.walls import Plan, sizes
+from prnopt.formats.walls.linework import array_of, faces_of, filled, grown, is_roomy, network
 from prnopt.formats.walls.swings import split_off_doors
 from prnopt.model import InputError, limits
-from prnopt.model.regions import polygons_of
+from prnopt.model.regions import simple_parts
 
 CURVE_TOLERANCE = 0.002  # Metres.
 
 
-def plan_of(drawing: Drawing, layers: Layers, units: str, account: Account) -> Plan:
+def plan_of(drawing: Drawing, layers: Layers, lines: dict[str, Geometry], account: Account) -> Plan:
+    """`lines` has the outlines of every layer."""
     walls, columns, doors, windows = map(drawing.strokes, layers[:4])
     _check_count(len(walls) * 2)  # At once, before any time goes into the lines.
-    wall_lines, solids = lines_of(walls, units), _fills(walls + columns, units)
+    wall_lines, solids = lines_of(walls), _fills(walls)
     _check_size([*wall_lines, *solids])
     solids, outlines = _without_floor_fills(solids, wall_lines, account)
-    column_lines = lines_of(columns, units)
-    solids += _enclosed_by(column_lines)
-    door_lines = _pieces(doors, units) + list(shapely.get_rings(array_of(_fills(doors, units))))
+    column_lines = lines_of(columns)
+    obstacles = _fills(columns) + _enclosed_by(column_lines)
+    cut_edges = _cut_edges(drawing, layers, account)
+    solids += obstacles + cut_edges
+    door_lines = _pieces(doors) + list(shapely.get_rings(array_of(_fills(doors))))
     wall_lines, door_lines, swings = split_off_doors(wall_lines + outlines, door_lines, solids)
     if any(stroke.kind in ("curve", "loop") for stroke in walls + columns):
         account.assumed.append(f"Curves are followed to within {CURVE_TOLERANCE * 1000:g} mm.")
-    panes = lines_of([stroke for stroke in windows if stroke.kind == "straight"], units)
-    return Plan(wall_lines + column_lines, solids, door_lines, swings, panes)
+    panes = lines_of([stroke for stroke in windows if stroke.kind == "straight"])
+    others = [name for name in drawing.layers if name not in layers.used and name not in drawing.hidden]
+    return Plan(
+        wall_lines + column_lines,
+        solids,
+        door_lines,
+        swings,
+        panes,
+        panes=cut_edges,
+        obstacles=obstacles,
+        passed_over={name: lines[name] for name in others},
+        unlikely=[name for name in others if kind_of(name) == "other"],
+        remedy="If it is a room, choose other --wall-layers or --door-layers, or mend the drawing.",
+    )
 
 
-def lines_of(strokes: list[Stroke], units: str) -> list[Geometry]:
+def _cut_edges(drawing: Drawing, layers: Layers, account: Account) -> list[Geometry]:
+    """Walls along the edge of the crop window, wherever that edge runs through the building."""
+    if drawing.whole is None or drawing.window is None:
+        return []
+    edge = drawing.window.exterior
+    walls = simple_parts(outlines_of(drawing.whole.strokes(layers.used)))
+    cut = walls[shapely.crosses(walls, edge)]
+    if not len(cut):
+        return []
+    _check_count(shapely.get_num_coordinates(walls).sum())
+    reach = sizes.WIDEST_DOOR / 2
+    groups = simple_parts(shapely.union_all(grown(shapely.simplify(walls, sizes.SMALL_GAP), reach)))
+    building = grown(filled(groups[shapely.intersects(groups, shapely.multilinestrings(cut))]), 0.01 - reach)
+    account.assumed.append("--crop cuts through the building, so the floor ends at the window's edge.")
+    band = grown(drawing.window, sizes.SMALL_GAP).difference(drawing.window)
+    return list(simple_parts(band.intersection(building)))
+
+
+def outlines_of(strokes: list[Stroke]) -> Geometry:
+    """All the lines of some strokes, with the rings of the fills."""
+    paths = [(path, stroke.kind != "straight") for stroke in strokes for path in stroke.outlines]
+    return shapely.MultiLineString(_lines(paths))
+
+
+def lines_of(strokes: list[Stroke]) -> list[Geometry]:
     """A line for each stroke that is no fill."""
     drawn = [stroke for stroke in strokes if stroke.kind != "fill"]
-    return _lines([(stroke.paths[0], stroke.kind != "straight") for stroke in drawn], units)
+    return _lines([(stroke.paths[0], stroke.kind != "straight") for stroke in drawn])
 
 
-def _pieces(strokes: list[Stroke], units: str) -> list[Geometry]:
+def _pieces(strokes: list[Stroke]) -> list[Geometry]:
     """The lines, with each closed polyline's arcs apart from its straight runs."""
     loops = [(path, True) for stroke in strokes if stroke.kind == "loop" for path in stroke.paths[1:]]
-    return lines_of([stroke for stroke in strokes if stroke.kind != "loop"], units) + _lines(loops, units)
+    return lines_of([stroke for stroke in strokes if stroke.kind != "loop"]) + _lines(loops)
 
 
-def _lines(paths: list[tuple[np.ndarray, bool]], units: str) -> list[Geometry]:
+def _lines(paths: list[tuple[np.ndarray, bool]]) -> list[Geometry]:
     if not paths:
         return []
     points, curved = zip(*paths, strict=True)
     owner = np.repeat(np.arange(len(points)), list(map(len, points)))
-    lines = shapely.linestrings(to_metres(np.concatenate(points), units), indices=owner)
+    lines = shapely.linestrings(np.concatenate(points), indices=owner)
     lines = np.where(curved, shapely.simplify(lines, CURVE_TOLERANCE), lines)
     return list(lines[shapely.length(lines) > 0])
 
 
-def _fills(strokes: list[Stroke], units: str) -> list[Geometry]:
-    """The filled areas. A ring inside another is a hole in it."""
-    areas = []
-    for stroke in strokes:
-        if stroke.kind == "fill":
-            rings = [shapely.Polygon(to_metres(path, units)) for path in stroke.paths if len(path) > 2]
-            rings = [polygons_of(shapely.make_valid(_thinned(ring))) for ring in rings]
-            areas.append(functools.reduce(shapely.symmetric_difference, rings, shapely.Polygon()))
+def _fills(strokes: list[Stroke]) -> list[Geometry]:
+    fills = [stroke.paths for stroke in strokes if stroke.kind == "fill"]
+    areas = [
+        area_inside(_thinned(shapely.Polygon(path)) for path in paths if len(path) > 2) for paths in fills
+    ]
     return [area for area in areas if area.area > 0]
 
 

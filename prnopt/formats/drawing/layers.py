@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import fnmatch
 import re
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from prnopt.formats.dxf.drawing import Drawing
+from prnopt.formats.drawing.pens import door_pens, wall_pens
+from prnopt.formats.drawing.strokes import Drawing
 from prnopt.formats.reading import LayerRole, ReadOptions
 from prnopt.model import InputError
 
@@ -18,10 +19,13 @@ _WORDS = {
     r"defpoints|grids?|axis|axes|arrows?|furn\w*|fixtures?|power|light(s|ing)?|elec\w*|plumb\w*|virtual|"
     r"demo\w*|stem|foot(ing|er)s?|foundations?|fndn|roofs?|ceilings?|clng|beams?|headers?|above|below|"
     r"prns?|prnopt",
-    "door": r"doors?|openings?|t(ü|ue?)r(en)?|portes?|puertas?|port[ao]s?|deur(en)?|двери|[门門]",
-    "window": r"windows?|glaz\w*|fenster|fen[eê]tres?|ventanas?|finestr[ae]|janelas?|окна|[窗窓]",
+    "door": r"doors?|openings?|t(ü|ue?)r(en)?|portes?|puertas?|port[ao]s?|deur(en)?|двери|[门門]|"
+    r"[门門][窗窓]|drzwi|d[öø]rr?(ar|er)?",
+    "window": r"windows?|glaz\w*|glass?|fenster|verglasung|fen[eê]tres?|vitr(es?|ages?)|ventanas?|vidrios?|"
+    r"cristal(es)?|finestr[ae]|vetr[io]|janelas?|окна|витраж\w*|okna|[窗窓]户?|幕墙|玻璃",
     "column": r"col(umn)?s?|pill[ae]rs?|posts?|obstacles?|holes?|st(ü|ue)tzen?|poteaux?|pilar(es)?|"
-    r"колонны|柱",
+    r"colum?nas?|colonn[ae]s?|pilastr[aoi]s?|piliers?|s(ä|ae)ulen?|pfeiler|kolom(men)?|obst[aá]culos?|"
+    r"колонн[аы]|柱子?",
     "wall": r"(ext|int|dry|curtain)?walls?|\w*w(a|ä|ae)nde?|murs?|mur[oi]s?|pared(e|es)?|paret[ei]|"
     r"muur|muren|стены|[墙牆壁]体?",
     "partition": r"partitions?|cloisons?|tabiques?",
@@ -30,13 +34,13 @@ _WORDS = {
 
 
 class Layers(NamedTuple):
-    """The layers of each kind. The walls are `named` if the user or the layers' names say so."""
+    """The layers of each kind. `chosen_by` says how the wall layers were found."""
 
     walls: list[str]
     columns: list[str]
     doors: list[str]
     windows: list[str]
-    named: bool
+    chosen_by: Literal["user", "name", "elimination", "pen"]
 
     @property
     def used(self) -> list[str]:
@@ -71,12 +75,19 @@ def choose_layers(drawing: Drawing, options: ReadOptions) -> Layers:
 
     doors, windows = given_doors or called("door"), called("window")
     if given_walls:
+        doors = doors or door_pens(drawing, [layer for layer in free if layer in drawing.pens])
         columns = [layer for layer in given_walls if kind_of(layer) == "column" and len(given_walls) > 1]
-        return Layers([layer for layer in given_walls if layer not in columns], columns, doors, windows, True)
+        return Layers(
+            [layer for layer in given_walls if layer not in columns], columns, doors, windows, "user"
+        )
     if called("wall"):
-        return Layers(called("wall", "partition"), called("column"), doors, windows, True)
+        return Layers(called("wall", "partition"), called("column"), doors, windows, "name")
     if len(unknown := called(None, "outline")) <= 1 and (walls := unknown + called("partition")):
-        return Layers(walls, called("column"), doors, windows, False)
+        return Layers(walls, called("column"), doors, windows, "elimination")
+    pens = [layer for layer in unknown if layer in drawing.pens]
+    doors = doors or door_pens(drawing, pens)
+    if walls := wall_pens(drawing, [layer for layer in pens if layer not in doors]):
+        return Layers(walls, called("column"), doors, windows, "pen")
     raise InputError(f"no layer's name says that it holds the walls. {layers_hint(drawing)}")
 
 

@@ -5,36 +5,18 @@ from __future__ import annotations
 import itertools
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
+from shapely import Geometry
 
+from prnopt.formats.drawing import MISSING_BLOCK
+from prnopt.formats.drawing.strokes import Drawing, Stroke, check_points, clipped
 from prnopt.formats.dxf.document import block_named, inserted_name
-from prnopt.formats.dxf.entities import Stroke, strokes_of
+from prnopt.formats.dxf.entities import strokes_of
 from prnopt.model import InputError
 from prnopt.model.regions import MAX_COORDINATE
-
-MAX_POINTS = 10_000_000
-MISSING = "missing block"
-
-
-@dataclass
-class Drawing:
-    """`unread` counts entities by layer and kind, and `hidden` names the layers that are off or frozen."""
-
-    layers: dict[str, list[Stroke]] = field(default_factory=dict)
-    unread: Counter[tuple[str, str]] = field(default_factory=Counter)
-    hidden: set[str] = field(default_factory=set)
-
-    def strokes(self, layers: list[str]) -> list[Stroke]:
-        return [stroke for layer in layers for stroke in self.layers[layer]]
-
-    def listing(self, layers: list[str], most: int = 20) -> str:
-        """Layers with their numbers of entities, the fullest first."""
-        ranked = sorted(layers, key=lambda layer: -len(self.layers[layer]))
-        more = f" and {len(ranked) - most} more" if len(ranked) > most else ""
-        return ", ".join(f'"{layer}" ({len(self.layers[layer]):,})' for layer in ranked[:most]) + more
 
 
 class _Bundle(NamedTuple):
@@ -55,7 +37,7 @@ def drawing_of(document: Any) -> Drawing:
     with np.errstate(all="ignore"):
         model = _Blocks(document).expanded("")
     layers = {name: _unbundled(name, model.layers[name]) for name in sorted(model.layers)}
-    hidden = {layer.dxf.name for layer in document.layers if layer.is_off() or layer.is_frozen()}
+    hidden = {_name(layer.dxf.name) for layer in document.layers if layer.is_off() or layer.is_frozen()}
     return Drawing(layers, model.unread, hidden)
 
 
@@ -75,7 +57,8 @@ class _Blocks:
         self.document = document
         self.known: dict[str, _Block] = {}
         # Layer names ignore case.
-        self.spelling = {layer.dxf.name.casefold(): layer.dxf.name for layer in document.layers}
+        self.spelling = {_name(layer.dxf.name).casefold(): _name(layer.dxf.name) for layer in document.layers}
+        self.frozen = {_name(layer.dxf.name) for layer in document.layers if layer.is_frozen()}
 
     def expanded(self, name: str) -> _Block:
         if name not in self.known:
@@ -85,14 +68,14 @@ class _Blocks:
             for entity in block_named(self.document, name):
                 for layer, bundle in self._bundles(entity, unread):
                     bundles[layer].append(bundle)
-                    _check_points(points := points + len(bundle.points))
+                    check_points(points := points + len(bundle.points))
             self.known[name] = _Block({layer: _joined(found) for layer, found in bundles.items()}, unread)
         return self.known[name]
 
     def _bundles(self, entity: Any, unread: Counter[tuple[str, str]]) -> Iterator[tuple[str, _Bundle]]:
         if entity.dxf.is_supported("invisible") and entity.dxf.invisible:
             return
-        layer = entity.dxf.layer if entity.dxf.is_supported("layer") else "0"
+        layer = _name(entity.dxf.layer) if entity.dxf.is_supported("layer") else "0"
         layer = self.spelling.setdefault(layer.casefold(), layer)
         if entity.dxftype() == "INSERT":
             yield from self._inserted(entity, layer, unread)
@@ -109,19 +92,57 @@ class _Blocks:
     def _inserted(
         self, insert: Any, layer: str, unread: Counter[tuple[str, str]]
     ) -> Iterator[tuple[str, _Bundle]]:
-        """What a block draws on layer 0 takes the layer of its reference."""
+        """What a block draws on layer 0 takes the layer of its reference. On a frozen layer, all does."""
         name = inserted_name(insert)
         definition = block_named(self.document, name)
         if definition is None or (definition.block.is_xref and not len(definition)):
-            unread[layer, MISSING] += 1
+            unread[layer, MISSING_BLOCK] += 1
             return
         block, matrix, shifts = self.expanded(name), np.array(list(insert.matrix44().rows())), _shifts(insert)
+        boundary = _clip_boundary(insert)
+
+        def shown_on(own: str) -> str:
+            return layer if own == "0" or layer in self.frozen else own
+
         for (own, kind), count in block.unread.items():
-            unread[layer if own == "0" else own, kind] += count * len(shifts)
-        for own, bundle in block.layers.items():
-            _check_points(len(bundle.points) * len(shifts))
-            points = bundle.points @ matrix[:3, :3] + matrix[3, :3] + shifts[:, None]
-            yield layer if own == "0" else own, _Bundle(points.reshape(-1, 3), bundle.strokes * len(shifts))
+            unread[shown_on(own), kind] += count * len(shifts)
+        for own, whole in block.layers.items():
+            for bundle in [whole] if boundary is None else _within(boundary, own, whole):
+                check_points(len(bundle.points) * len(shifts))
+                points = bundle.points @ matrix[:3, :3] + matrix[3, :3] + shifts[:, None]
+                yield shown_on(own), _Bundle(points.reshape(-1, 3), bundle.strokes * len(shifts))
+
+
+def _name(stored: str) -> str:
+    """Files from before 2007 write the letters outside their code page as \\U+XXXX or \\M+NXXXX."""
+    from ezdxf.lldxf.encoding import decode_dxf_unicode, decode_mif_to_unicode
+
+    if "\\" not in stored:
+        return stored
+    decoded = decode_mif_to_unicode(decode_dxf_unicode(stored))
+    return decoded.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
+def _clip_boundary(insert: Any) -> Geometry | None:
+    """The area of its block that a reference shows (XCLIP), or None if it shows all."""
+    from ezdxf.xclip import XClip
+
+    if not insert.has_extension_dict or not (clip := XClip(insert)).is_clipping_enabled:
+        return None
+    path = clip.get_block_clipping_path()
+    if not path.is_inverted_clip:
+        return shapely.make_valid(shapely.Polygon(path.vertices))
+    shown, hidden = (
+        shapely.Polygon(list(ring)) for ring in (path.outer_bounds().rect_vertices(), path.inner_polygon())
+    )
+    return shown.difference(shapely.make_valid(hidden))
+
+
+def _within(boundary: Geometry, layer: str, bundle: _Bundle) -> list[_Bundle]:
+    return [
+        _Bundle(np.pad(np.concatenate(paths), ((0, 0), (0, 1))), [(kind, tuple(map(len, paths)))])
+        for kind, paths in clipped(_unbundled(layer, bundle), boundary)
+    ]
 
 
 def _shifts(insert: Any) -> np.ndarray:
@@ -140,11 +161,3 @@ def _shifts(insert: Any) -> np.ndarray:
 def _joined(bundles: list[_Bundle]) -> _Bundle:
     points = np.concatenate([bundle.points for bundle in bundles])
     return _Bundle(points, [stroke for bundle in bundles for stroke in bundle.strokes])
-
-
-def _check_points(count: int) -> None:
-    if count > MAX_POINTS:
-        raise InputError(
-            f"the drawing has more than the limit of {MAX_POINTS:,} points along its lines and curves. "
-            "Save only the walls and doors of one floor."
-        )
