@@ -17,6 +17,8 @@ from prnopt.model import Certificate, Prn, Result, Step
 from prnopt.model.result import Status, relative_gap
 from prnopt.model.version import __version__
 from prnopt.numbering import numbered
+from prnopt.service.coverage import Pieces
+from prnopt.service.niches import standoff_advice
 from prnopt.service.scene import Scene
 from prnopt.solvers.incumbent import Deployment, Role
 from prnopt.solvers.recentring import mounting_areas, recentred
@@ -62,15 +64,20 @@ def _cause(run: Run, met: bool) -> str | None:
     if not causes or not run.incumbent.best.valid:
         return None
     more = f"; and {len(causes) - _MOST_CAUSES} smaller places" if len(causes) > _MOST_CAUSES else ""
-    return "it cannot be served: " + "; ".join(causes[:_MOST_CAUSES]) + more
+    if need.coverage < 1:
+        more += (
+            f". No PRNs were found to serve more of this, so a coverage of {need.coverage:g} is out of reach"
+        )
+    return "; ".join(causes[:_MOST_CAUSES]) + more
 
 
-def _prns(run: Run, points: np.ndarray, deadline: Deadline) -> tuple[Prn, ...]:
+def _prns(run: Run, points: np.ndarray, unserved: Pieces, deadline: Deadline) -> tuple[Prn, ...]:
     scene, existing = run.whole_scene, len(run.scene.existing)
     roles: list[Role | None] = [None] * len(points)
     roles[existing:] = run.incumbent.best.roles or roles[existing:]
     with run.log.phase("room to mount"):
-        areas = mounting_areas(scene, points[existing:], deadline)
+        areas, for_niches = mounting_areas(scene, points[existing:], deadline)
+    run.notes.remarks += standoff_advice(scene, int(for_niches.sum()), unserved)
     if missing := int(shapely.is_missing(areas).sum()):
         run.notes.remarks.append(
             f"the time ran out before {missing} PRNs had a mounting area; a report finds them"
@@ -118,7 +125,7 @@ def conclude(
         notes.remarks.append(
             f"the floor is {scene.diagonal:,.0f} m across; if it is not in metres, give --units"
         )
-    prns = numbered(scene.problem.layout.floor, _prns(run, points, deadline))
+    prns = numbered(scene.problem.layout.floor, _prns(run, points, coverage.pieces, deadline))
     return Result(
         scene.problem,
         method,
@@ -153,6 +160,6 @@ def with_mounting_areas(result: Result) -> Result:
     areas = np.full(len(points), None)
     areas[~existing] = mounting_areas(
         scene.subproblem(points[existing]), points[~existing], Deadline(available_workers())
-    )
+    )[0]
     prns = (replace(prn, mounting_area=area) for prn, area in zip(result.prns, areas, strict=True))
     return replace(result, prns=tuple(prns))

@@ -196,6 +196,18 @@ def _judge_criteria(context: _Context, covering: int, without: int) -> tuple[int
 
 
 @subroutine
+def _judge_rim(context: _Context) -> int:
+    """A piece that barely enters a range circle counts as served by the group that serves what is inside."""
+    walk, rule = context.walk, context.query.rule.group
+    covering = _listed(walk.covering[: walk.sizes.covering], _NO_AREA, context.in_sight, 0)
+    reaching = context.in_sight[
+        : _listed(walk.crossing[: walk.sizes.crossing], _NO_AREA, context.in_sight, covering)
+    ]
+    found = first_group(rule, context.los_areas.centres, reaching, rule.los, context.search)
+    return _IS_SERVED if found == rule.los else _IS_UNSERVED
+
+
+@subroutine
 def _write_triangles(context: _Context, circle: int, probe: Point, out: np.ndarray) -> int:
     """Write the piece as triangles, and return their number. `circle` is a PRN whose range it may enter."""
     walk, los_areas, triangle = context.walk, context.los_areas, context.shape
@@ -247,6 +259,8 @@ def _classify(context: _Context, cells: Cells, batch: Batch) -> int:
             lost = verdict == _IS_UNSERVED
             if lost and wanted >= 0:
                 verdict, area, probe = _judge(context, UNSERVED)  # Is it served with that PRN?
+                if verdict == _IS_UNSERVED and area != _NO_AREA:
+                    verdict = _judge_rim(context)
             if verdict == _UNDECIDED:
                 if halve(walk, los_areas) if area == _NO_AREA else split(walk, los_areas, area):
                     continue

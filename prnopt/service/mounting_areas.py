@@ -24,12 +24,14 @@ from prnopt.geometry.planar.primitives import (
     clip,
     copy_points,
     crosses,
+    distance_range,
     extent,
     length,
+    middle,
     nearest_on_segment,
     turn,
 )
-from prnopt.geometry.visibility.los_areas import LosAreas
+from prnopt.geometry.visibility.los_areas import LosAreas, unobstructed
 from prnopt.geometry.visibility.outline import vertex
 from prnopt.model.regions import simple_parts
 from prnopt.service.coverage import Pieces, Query, classify
@@ -39,6 +41,7 @@ from prnopt.service.scene import Scene
 _MOST_CORNERS = 200  # An area that would get more is scaled down instead of clipped.
 _MOST_TANGENTS = 64  # Cuts along one circle.
 _TANGENT_GAP = 1.002  # A corner within this many radii of a circle's centre is pulled in, not cut off.
+_ON_EDGE = 200  # In range tolerances: about 1e-6 of the diagonal.
 _ARC_DEPTH = 4e-3  # Coarser than the verifier's, since every triangle adds constraints.
 
 
@@ -117,7 +120,8 @@ def _keep_in_sight(area: _Area, los_areas: LosAreas, triangle: int) -> None:
         away, size = length(px - area.x, py - area.y), length(bx - ax, by - ay)
         beside = turn(ax, ay, bx, by, area.x, area.y) / size
         if away <= abs(beside) + 8 * los_areas.noise:
-            sign = 1.0 if beside > -8 * los_areas.noise else -1.0
+            # Where the PRN's own shadow ends the triangle, it lies on this edge, or by rounding just outside.
+            sign = 1.0 if beside > -_ON_EDGE * los_areas.range_tolerance else -1.0
             _limit(
                 area,
                 sign * (by - ay) / size,
@@ -126,6 +130,16 @@ def _keep_in_sight(area: _Area, los_areas: LosAreas, triangle: int) -> None:
             )
         else:
             _limit(area, (px - area.x) / away, (py - area.y) / away, away - los_areas.range_tolerance)
+
+
+@subroutine
+def _keep_in_range(area: _Area, triangle: np.ndarray, los_areas: LosAreas) -> None:
+    """If the triangle is partly out of range now, no corner may get farther. Then none of its points does."""
+    farthest = distance_range(triangle, 3, area.x, area.y)[1]
+    for k in range(3 if los_areas.reach < np.inf else 0):
+        x, y = triangle[k, 0], triangle[k, 1]
+        partly_out = farthest > los_areas.reach + los_areas.range_tolerance
+        _keep_in_disc(area, x, y, length(x - area.x, y - area.y) if partly_out else los_areas.reach)
 
 
 @subroutine
@@ -176,10 +190,12 @@ def _clip_squares(
         for triangle in triangles:
             _keep_in_sight(area, los_areas, triangle)
         for triangle in triangles:
-            for k in range(3 if los_areas.reach < np.inf else 0):
-                corner = los_areas.corners[triangle, k]
-                _keep_in_disc(area, corner[0], corner[1], los_areas.reach)
+            _keep_in_range(area, los_areas.corners[triangle], los_areas)
             _keep_separated(area, rule, prns, dependents.groups[triangle], prn)
+        # No edge of a LoS area crosses the polygon now, so its middle tells on which side of them all it is.
+        x, y = middle(area.corners, area.size[0])
+        for triangle in triangles:
+            area.size[0] *= unobstructed(los_areas, triangle, x, y)
         batch.sizes[i] = area.size[0]
         out = out[area.size[0] :]
     return batch.last

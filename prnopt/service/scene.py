@@ -116,6 +116,17 @@ class Scene:
             for floor, service, mountable, prns in zip(*regions, existing, strict=True)
         ]
 
+    def part_of(self, points: np.ndarray) -> np.ndarray:
+        """For each point, the index of the nearest of the `parts`."""
+        spots = shapely.points(np.reshape(points, (-1, 2)))
+        if len(self.parts) == 1:
+            return np.zeros(len(spots), np.int64)
+        return np.asarray(self._part_index.query_nearest(spots, all_matches=False)[1])
+
+    @cached_property
+    def _part_index(self) -> shapely.STRtree:
+        return shapely.STRtree([part.floor for part in self.parts])
+
     def on_floor(self, points: np.ndarray) -> np.ndarray:
         """For each point, whether it lies on this scene's floor, and so not on another part's."""
         return within(self.floor, points, self.slack)

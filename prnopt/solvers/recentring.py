@@ -15,6 +15,7 @@ import shapely
 from prnopt.compute.deadline import Deadline, OutOfTime
 from prnopt.geometry.planar.grid import project
 from prnopt.service.mounting_areas import MountingAreas, mounting_areas_of
+from prnopt.service.niches import only_niches
 from prnopt.service.scene import Scene
 from prnopt.solvers.mcc.placement import centre
 
@@ -63,13 +64,16 @@ def recentred(scene: Scene, points: np.ndarray, deadline: Deadline) -> np.ndarra
     return prns
 
 
-def mounting_areas(scene: Scene, prns: np.ndarray, deadline: Deadline) -> np.ndarray:
-    """Each new PRN's mounting area in the layout's coordinates, or None where the time ran out."""
-    areas = np.full(len(prns), None)
+def mounting_areas(scene: Scene, prns: np.ndarray, deadline: Deadline) -> tuple[np.ndarray, np.ndarray]:
+    """Each new PRN's mounting area in the layout's coordinates, and whether only niches depend on that PRN.
+
+    An area is None if the time ran out.
+    """
+    areas, for_niches = np.full(len(prns), None), np.zeros(len(prns), bool)
     with suppress(OutOfTime):
         for first in range(0, len(prns), _BATCH):
             movers = np.arange(first, min(len(prns), first + _BATCH))
-            areas[movers] = [
-                scene.world_region(area) for area in mounting_areas_of(scene, prns, movers, deadline).areas
-            ]
-    return areas
+            found = mounting_areas_of(scene, prns, movers, deadline)
+            areas[movers] = [scene.world_region(area) for area in found.areas]
+            for_niches[movers] = only_niches(scene, found.pieces, found.dependents.row_ids, len(movers))
+    return areas, for_niches

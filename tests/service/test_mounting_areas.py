@@ -65,3 +65,23 @@ def test_a_prn_on_a_wall_slides_along_it_and_one_at_a_listed_point_hops():
 
 def test_a_prn_that_nothing_depends_on_may_go_anywhere_on_the_floor():
     assert areas_of(scene_of(ELL), [(1, 1), (9, 1)])[1].equals(ELL)
+
+
+@settings(max_examples=15)
+@given(seeds, st.integers(1, 2), st.sampled_from([np.inf, 3]))
+def test_on_a_partly_served_floor_no_move_loses_even_the_edge_of_what_is_served(seed, los, reach):
+    rng = np.random.default_rng(seed)
+    pose = Pose.random(rng)
+    scene = scene_of(pose.region(plain_floor(rng)), los=los, range=reach * pose.scale, msd=0.5 * pose.scale)
+    prns, need = scene.rounded(points_in(scene.floor, 2 * los, rng)), scene.problem.requirement
+    turns = rng.uniform(0, 7, (len(prns), 60, 1))
+    rims = prns[:, None] + 0.9995 * min(scene.reach, 5) * np.concatenate(
+        [np.cos(turns), np.sin(turns)], axis=2
+    )
+    points = np.concatenate([points_in(scene.floor, 200, rng), rims.reshape(-1, 2)])
+    points = points[shapely.contains_xy(scene.floor, *points.T)]
+    points = points[served(scene.floor, prns, points, need)]
+    for prn, area in enumerate(areas_of(scene, prns)):
+        for spot in rng.permutation(shapely.get_coordinates(area))[:4]:
+            moved = np.concatenate([prns[:prn], [spot], prns[prn + 1 :]])
+            assert served(scene.floor, moved, points, need, 1e-6 * scene.diagonal).all()

@@ -1,6 +1,7 @@
 """Method `search`: a local search in which all PRNs move freely, and which can be stopped at any time.
 
-- `construction` builds a first deployment greedily.
+- `construction` builds a first deployment, by `greedy` additions and from `lattices`. `partial_service` takes
+  over where some floor cannot be served.
 - `parallel_search` runs several `local_search`es that try to do with fewer PRNs. `area_search` and `budget`
   are for requirements that let floor stay unserved.
 - Each local search has a `state`, whose compiled `moves` are `single_moves` and `group_moves`. Those keep the

@@ -28,7 +28,7 @@ def spend_budget(run: Run, settings: MoveSettings, deadline: Deadline, steps: in
     budget = run.incumbent.budget
     assert budget is not None
     with run.log.phase("first deployment"):
-        points = complete(run, run.start, share=0.1)
+        points = complete(run, run.start, share=0.1, keep=False)
         run.incumbent.consider(run.start)
         if not run.incumbent.consider(points):
             run.incumbent.consider(_cut_down(run, points, settings))
@@ -47,7 +47,9 @@ def spend_budget(run: Run, settings: MoveSettings, deadline: Deadline, steps: in
 def _cut_down(run: Run, points: np.ndarray, settings: MoveSettings) -> np.ndarray:
     search = AreaSearch(run.scene, points, settings, run.random(Stream.BUDGET, 0))
     search.restart(points)
-    search.state.drop(len(points) - (run.incumbent.budget or 0))
+    while (excess := search.state.count - (run.incumbent.budget or 0)) > 0:
+        # Measuring the losses again after each PRN is best. Once the time is up, a third go at once.
+        search.state.drop_at_once(1 + excess // (3 if run.seconds_left == 0 else 100))
     return search.state.prns
 
 

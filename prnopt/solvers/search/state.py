@@ -88,13 +88,14 @@ class SearchState:
         return losses
 
     def drop(self, count: int = 1) -> None:
-        """Remove so many PRNs: those with the least losses."""
+        """Remove so many PRNs, each time those with the least losses."""
         while count > 0:
-            batch = np.argsort(self.losses(), kind="stable")[
-                : min(count, self.count // _DROPPED_AT_ONCE) or 1
-            ]
-            self.set_prns(np.delete(self.prns, batch, axis=0))
-            count -= len(batch)
+            batch = min(count, self.count // _DROPPED_AT_ONCE) or 1
+            self.drop_at_once(batch)
+            count -= batch
+
+    def drop_at_once(self, count: int) -> None:
+        self.set_prns(np.delete(self.prns, np.argsort(self.losses(), kind="stable")[:count], axis=0))
 
     def add_greedily(self, targets: np.ndarray, most: int, trials: int = 60) -> None:
         """Add up to `most` PRNs to serve the target witnesses in turn."""

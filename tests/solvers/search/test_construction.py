@@ -16,9 +16,7 @@ from tests.support.floors import scene_of
 def test_floor_that_few_places_serve_is_still_served_whole(name, need):
     scene = scene_of(prnopt.read(name), **need)
     for seed in range(8):
-        completion = GreedyConstruction(
-            scene, np.empty((0, 2)), NO_DEADLINE, 1.0, np.random.default_rng(seed)
-        )
+        completion = GreedyConstruction(scene, np.empty((0, 2)), NO_DEADLINE, np.random.default_rng(seed))
         assert not len(completion.finish().areas), seed
 
 

@@ -1,0 +1,36 @@
+"""Niches: floor so near to the walls that nobody can stand there. A standoff leaves them out."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from prnopt.service.coverage import Pieces
+from prnopt.service.scene import Scene, within
+
+_STANDOFF = 0.25  # Metres: half of a person's width.
+_MOSTLY = 0.9  # Of the area. The shadows of a niche's edges reach a little way out of it.
+
+
+def only_niches(scene: Scene, pieces: Pieces, owners: np.ndarray, total: int) -> np.ndarray:
+    """For each of `total` owners of pieces, whether nearly all of their area, if any, is in niches."""
+    near_wall = within(scene.floor.boundary, pieces.triangles.mean(axis=1), _STANDOFF)
+    return np.bincount(owners, pieces.areas * near_wall, total) > _MOSTLY * np.bincount(
+        owners, pieces.areas, total
+    )
+
+
+def standoff_advice(scene: Scene, prns_for_niches: int, unserved: Pieces) -> list[str]:
+    """A remark if niches take PRNs or stay unserved, unless the problem has a standoff already."""
+    if not scene.problem.requirement.whole_floor or not scene.service.dwithin(
+        scene.floor.boundary, scene.slack
+    ):
+        return []
+    facts = []
+    if prns_for_niches:
+        facts.append(
+            f"{prns_for_niches} of the PRNs {'is' if prns_for_niches == 1 else 'are'} needed only for"
+        )
+    if only_niches(scene, unserved, np.zeros(len(unserved.areas), int), 1)[0]:
+        facts.append("nearly all that is unserved is")
+    advice = f"floor within {_STANDOFF} m of a wall. If no tag goes there, add --standoff {_STANDOFF}"
+    return [f"{', and '.join(facts)}{',' * (len(facts) > 1)} {advice}"] if facts else []

@@ -1,0 +1,62 @@
+"""Adding PRNs for given points: greedily for many at once, or by a longer search for a hard one."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from prnopt.model import InputError, limits
+from prnopt.service.scene import Scene
+from prnopt.service.servability import find_group, places_in_sight, why_impossible
+from prnopt.solvers.search.state import SearchState, matches
+
+_TRIALS = (60, 120)  # Positions tried for each new PRN: for all points, and again for those still unserved.
+
+
+class Obstruction(NamedTuple):
+    """A point that was not served, and why. The reason is a proof that it cannot be, or only an account."""
+
+    point: np.ndarray
+    reason: str
+    proved: bool = False
+
+    @staticmethod
+    def barely_servable(point: np.ndarray) -> Obstruction:
+        return Obstruction(point, "so few places serve the floor that more and more PRNs still left gaps")
+
+
+def served_greedily(
+    scene: Scene, prns: np.ndarray, points: np.ndarray, rng: np.random.Generator, thorough: bool = True
+) -> tuple[np.ndarray, np.ndarray]:
+    """The PRNs followed by more for the points, and the points that are still unserved."""
+    with_these_fixed = scene.subproblem(scene.with_existing(prns))
+    state = SearchState(with_these_fixed, scene.sight.of_witnesses(points), prns[:0], rng)
+    # From one side of the floor to the other, so that each new PRN fits against those before it.
+    order = np.argsort(points @ (1.0, 0.3), kind="stable")
+    for trials in _TRIALS if thorough else _TRIALS[:1]:
+        if len(state.unserved):
+            most = min(scene.los * len(state.unserved), limits.MAX_PRNS)
+            state.add_greedily(order[np.isin(order, state.unserved)], most, trials)
+    if len(prns) + state.count > limits.MAX_PRNS:
+        raise InputError(f"this floor needs over {limits.MAX_PRNS:,} PRNs, the limit. {limits.UNITS_HINT}")
+    return np.concatenate([prns, scene.rounded(state.prns)]), points[state.unserved]
+
+
+def with_group_for(
+    scene: Scene, prns: np.ndarray, point: np.ndarray, searches: int, rng: np.random.Generator
+) -> np.ndarray | Obstruction:
+    """The PRNs followed by the members of a group that serves the point, or why there is none.
+
+    The group is sought in so many `searches` with hill climbing, or if that is 0, in one without.
+    """
+    los_area = scene.sight.of_witnesses(point)
+    places = places_in_sight(scene, los_area)
+    if reason := why_impossible(scene, places):
+        return Obstruction(point, reason, proved=True)
+    for _ in range(max(1, searches)):
+        if (group := find_group(scene, los_area, places, rng, climb=searches > 0)) is not None:
+            return np.concatenate([prns, group[~matches(group, scene.with_existing(prns))]])
+    return Obstruction(
+        point, f"a search of the places in sight found no {scene.problem.requirement.group_name}"
+    )
