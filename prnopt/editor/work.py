@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -145,4 +145,5 @@ def _same_prn(solved: Prn, drafted: Prn) -> bool:
 def _same_problem(one: Problem, other: Problem) -> bool:
     if one.requirement != other.requirement or sorted(one.layout.existing) != sorted(other.layout.existing):
         return False
-    return {**vars(one.layout), "existing": ()} == {**vars(other.layout), "existing": ()}
+    names = [field.name for field in fields(Layout) if field.name != "existing"]
+    return all(getattr(one.layout, name) == getattr(other.layout, name) for name in names)
