@@ -27,6 +27,7 @@ _DRAWN_KINDS = ("floor", "wall", "obstacle", *ZONES)
 _MOST_POINTS = 2_000  # In one shape that is drawn by hand.
 _LONGEST_NAME = 200
 _UNIT_MATCH = 0.03  # A measured scale this near to a unit is that unit. Clicks are no more precise.
+_TRIAL_SCALE = 100
 _SNAPPED = 1e-5  # Share of the diagonal by which the page's drawing of a wall may miss the wall.
 
 
@@ -67,7 +68,9 @@ def _choose(work: Work, request: Field) -> Edited:
     readers |= {"wall_layers": names, "door_layers": names}
     readers |= {"page": Field.whole, "traced": Field.flag}
     changes = _changes(request["choices"], readers, Choices())
-    return _reread(work, changes | ({"stretch": 1.0} if "units" in changes else {}))
+    if changes.keys() & {"units", "scale"}:  # Each replaces whatever set the size before.
+        changes = {"units": None, "scale": None, "stretch": 1.0} | changes
+    return _reread(work, changes)
 
 
 def _changes(given: Field, readers: dict[str, Callable[[Field], Any]], defaults: object) -> dict[str, Any]:
@@ -91,8 +94,13 @@ def _set_scale(work: Work, request: Field) -> Edited:
     if len(ends) != 2 or not math.dist(*ends):
         raise request["ends"].wrong("two different points")
     metres_per_unit = request["metres"].positive() / math.dist(*source.frame.to_source(ends))
-    if source.frame.units == "px":
+    if source.picture is not None and source.frame.units == "px":
         return _reread(work, {"scale": float(f"{metres_per_unit:.6g}")})
+    if "scale" in source.options:
+        # How large a unit of the page is on paper shows when the page is read at some printed scale.
+        trial = read_plan(work.plan, replace(work.draft.choices, scale=f"1:{_TRIAL_SCALE}", units=None))
+        printed = _TRIAL_SCALE * metres_per_unit * abs(trial.frame.affine[0])
+        return _reread(work, {"scale": f"1:{printed:.5g}", "units": None})
     if source.frame.crs or "units" not in source.options:
         raise InputError("this plan has a scale of its own, which cannot be changed")
     units = likeliest_units(metres_per_unit)
@@ -140,7 +148,7 @@ def _reshaped(work: Work, shape: Shape, request: Field) -> Shape:
 
 
 def _with_shapes(work: Work, shapes: tuple[Shape, ...], selected: int | None = None) -> Edited:
-    if work.needs_scale:
+    if work.source.scale_guessed:
         raise InputError("set the scale first, by two points and the distance between them")
     return Edited(replace(work.draft, shapes=shapes), shape=selected)
 

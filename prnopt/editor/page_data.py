@@ -87,8 +87,10 @@ def _plan(work: Work) -> dict[str, Any]:
         if floor.is_empty
         else f"{right - left:.2f} m × {top - bottom:.2f} m, {square_metres(floor.area)}",  # noqa: RUF001
         "error": source.error and sentence(source.error),
-        "needsScale": work.needs_scale,
+        "needsScale": source.scale_guessed,
         "options": source.options,
+        "canCrop": work.plan.source is not None,
+        "isImage": source.picture is not None and source.frame.units == "px",
         "units": source.frame.units,
         "canScale": "scale" in source.options or ("units" in source.options and not source.frame.crs),
         "canTrace": bool(source.picture or source.lines),

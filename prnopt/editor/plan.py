@@ -13,7 +13,7 @@ from shapely import Geometry
 
 from prnopt import formats
 from prnopt.editor.draft import Choices
-from prnopt.editor.preview import Preview, picture_of, preview_of
+from prnopt.editor.preview import Preview, picture_of, preview_of, stretched_frame
 from prnopt.formats.reading import Door, PlanWarning, SourceLayer
 from prnopt.formats.text import read_yaml
 from prnopt.model import Frame, InputError, Layout
@@ -82,7 +82,8 @@ def _keep_image_beside(ros_map: Path) -> None:
 class Source:
     """What a plan gives, in the layout's metres. If it gives no `layout`, `error` says why.
 
-    `options` name the choices that the format has a use for.
+    `options` name the choices that the format has a use for. While `scale_guessed`, the plan is shown at a
+    made-up size, and nothing may be drawn on it.
     """
 
     name: str
@@ -96,6 +97,7 @@ class Source:
     layers: tuple[SourceLayer, ...] = ()
     levels: tuple[str, ...] = ()
     pages: int = 1
+    scale_guessed: bool = False
     doors: tuple[Door, ...] = ()
     left_out: tuple[Geometry, ...] = ()
     warnings: tuple[PlanWarning, ...] = ()
@@ -136,7 +138,7 @@ def read_plan(plan: Plan, choices: Choices) -> Source:
     try:
         reading = formats.inspect(path, **choices.for_reader())
     except InputError as error:
-        return _unread(path, preview_of(path, choices), str(error).replace(str(path), plan.name))
+        return _unread(path, preview_of(path, choices, error), str(error).replace(str(path), plan.name))
     picture = picture_of(path, choices, reading.layout.frame)
     return Source(
         reading.layout.name,
@@ -175,6 +177,7 @@ def _unread(path: Path, preview: Preview, error: str) -> Source:
         layers=preview.layers,
         levels=preview.levels,
         pages=preview.pages,
+        scale_guessed=preview.scale_guessed,
     )
 
 
@@ -182,8 +185,7 @@ def _stretched(source: Source, factor: float) -> Source:
     def scaled(geometry: Geometry | None) -> Geometry | None:
         return shapely.transform(geometry, lambda points: points * factor)
 
-    a, b, c, d, e, f = source.frame.affine
-    frame = replace(source.frame, affine=(a / factor, b / factor, c, d / factor, e / factor, f))
+    frame = stretched_frame(source.frame, factor)
     layout = source.layout and replace(
         source.layout,
         frame=frame,

@@ -35,11 +35,6 @@ class Work:
         return edited_floor(self.source, floor_shapes(self.draft.shapes))
 
     @property
-    def needs_scale(self) -> bool:
-        """Whether the plan is a picture that is shown at a made-up size."""
-        return self.source.layout is None and "scale" in self.source.options and not self.draft.choices.scale
-
-    @property
     def layout(self) -> Layout:
         """With the site rules, but without the pinned PRNs."""
         return ruled_layout(self.source, self.draft.shapes, self.draft.rules)

@@ -1,9 +1,14 @@
 """Edits of the floor, checked by area and by what can be seen through it."""
 
+import io
+
 import ezdxf
 import numpy as np
 import pytest
 import shapely
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from PIL import Image, ImageDraw
 from shapely import affinity
 
 import prnopt
@@ -140,3 +145,46 @@ def test_the_files_own_rules_survive_an_edit_of_the_floor_unless_they_are_droppe
     assert (layout.existing, layout.mount_height, state["prns"][0]["pinned"]) == (((9, 5),), 3, True)
     client.edit("set-rules", rules={"from_file": False})
     assert client.session.work.layout.service.area == pytest.approx(72)
+
+
+def printed_room(kind):
+    """A file with the walls of a room that is twice as long as it is wide, with nothing else near them."""
+    content = io.BytesIO()
+    if kind in ("pdf", "svg"):
+        figure = Figure((6, 4))
+        for box in (shapely.box(1, 1, 5, 3), shapely.box(0.92, 0.92, 5.08, 3.08)):
+            figure.add_artist(Line2D(*box.exterior.xy, color="black", transform=figure.dpi_scale_trans))
+        figure.savefig(content, format=kind, transparent=True)
+    else:
+        image = Image.new("L", (600, 400), 255)
+        ImageDraw.Draw(image).rectangle((92, 92, 507, 307), outline=0, width=8)
+        image.save(content, "PNG" if kind == "png" else "PDF", resolution=100)
+    return content.getvalue()
+
+
+@pytest.mark.parametrize("kind", ["pdf", "svg", "png", "scan.pdf"])
+def test_a_plan_without_a_scale_is_shown_and_two_points_give_it_one(editor, kind):
+    client = editor()
+    assert client.upload({f"room.{kind}": printed_room(kind)})["plan"]["needsScale"]
+    with pytest.raises(client.Refused, match="Set the scale first"):
+        client.edit("add-shape", kind="floor", points=SQUARE)
+    left, _, right, _ = client.session.work.source.box
+    inches = 4.16 if kind in ("pdf", "svg") else 6  # What is shown: the outer walls, or the whole picture.
+    plan = client.edit("set-scale", ends=[[left, 0], [right, 0]], metres=2.5 * inches)["plan"]
+    assert (plan["needsScale"], client.floor.area) == (False, pytest.approx(10 * 5, rel=0.02))
+    if picture := client.session.work.source.picture:
+        assert picture.box == pytest.approx((0, 0, 15, 10), abs=0.01)
+
+
+def test_a_crop_is_drawn_in_metres_and_can_be_taken_back(editor, workshop):
+    client = editor(workshop)
+    area = client.floor.area
+    assert client.edit("crop", corners=[[-1, 17], [15, 9.5]])["choices"]["crop"] == [
+        -1000,
+        9500,
+        15000,
+        17000,
+    ]
+    assert client.floor.area < area / 3
+    client.edit("crop", corners=None)
+    assert client.floor.area == area

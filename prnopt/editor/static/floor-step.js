@@ -39,12 +39,18 @@ function tickLayer(control, ticked) {
 }
 
 function whatIsWrong({ plan, choices }) {
-  if (plan.needsScale) return "This plan has no scale yet. Click two points on it whose distance you know.";
+  if (plan.needsScale && plan.options.includes("scale")) {
+    return `This plan has no scale yet. ${plan.isImage ? "Click" : "Type its printed scale, or click"} two points on it whose distance you know.`;
+  }
   if (plan.error && plan.levels.length > 1 && !choices.level) return "This plan has several levels. Choose one.";
   if (!plan.error) return "";
-  const remedies = [plan.layers.length && "tick the layers that hold the walls", plan.canTrace && "trace it with the Floor and Wall tools"];
-  const remedy = remedies.some(Boolean) ? ` You can ${remedies.filter(Boolean).join(", or ")}.` : "";
-  return `No floor could be read from this plan.${remedy}`;
+  const remedies = [
+    plan.layers.length && "tick the layers that hold the walls",
+    plan.needsScale && "choose its units",
+    plan.canTrace && (plan.needsScale ? "measure its scale and trace it" : "trace it with the Floor and Wall tools"),
+  ].filter(Boolean);
+  const remedy = new Intl.ListFormat("en", { type: "disjunction" }).format(remedies);
+  return `No floor could be read from this plan.${remedy && ` You can ${remedy}.`}`;
 }
 
 function draw({ state, step }) {
@@ -56,12 +62,12 @@ function draw({ state, step }) {
   byId("plan-error").hidden = !wrong;
   summary.textContent = wrong;
   why.textContent = plan.error ?? "";
-  why.parentElement.hidden = plan.needsScale;
+  why.parentElement.hidden = plan.needsScale && plan.isImage && !choices.scale;
   byId("to-needs").hidden = !plan.size;
   byId("warned").hidden = !plan.warnings.length;
   byId("frame").classList.toggle("tracing", step === "floor");
   byId("frame").classList.toggle("unscaled", plan.needsScale);
-  byId("scale-help").textContent = `${plan.units === "px" ? "Metres a pixel" : "As printed, such as 1:100"}. Or measure it with the Scale tool.`;
+  byId("scale-help").textContent = `${plan.isImage ? "Metres a pixel" : "As printed, such as 1:100"}. Or measure it with the Scale tool.`;
   fillList(byId("warnings"), plan.warnings, warningItem);
 
   const reads = (option) => plan.options.includes(option) && !choices.traced;

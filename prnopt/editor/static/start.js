@@ -7,7 +7,7 @@ import { chooseTool } from "./tools.js";
 // The tool that a plan needs first.
 export function firstTool() {
   const { needsScale, size, options } = store.state.plan;
-  return needsScale ? "scale" : size || options.length ? "select" : "floor";
+  return needsScale && options.includes("scale") ? "scale" : size || options.length ? "select" : "floor";
 }
 
 function opened(success) {

@@ -86,7 +86,7 @@ const TOOLS = {
   },
   crop: {
     label: "Crop", steps: ["floor"], icon: "M6 2v12h12M2 6h12v12", acts: sketching.sketchTool("pair", crop, { boxed: true }),
-    when: ({ plan, choices }) => plan.options.includes("crop") && !plan.needsScale && !choices.traced,
+    when: ({ plan, choices }) => plan.canCrop && !plan.needsScale && !choices.traced,
     hint: "Drag a rectangle around the part of the sheet to read, such as one storey.",
   },
   keep_out: {

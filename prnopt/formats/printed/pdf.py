@@ -35,7 +35,7 @@ _SIMPLER = "Print only the walls and doors of one floor."
 
 
 def read(path: Path, options: ReadOptions) -> Reading:
-    answer, pixels = _page_of(read_bytes(path, MAX_BYTES), options.page or 1)
+    answer, pixels = page_of(read_bytes(path, MAX_BYTES), options.page or 1)
     account = Account()
     chosen_page(answer["pages"], options.page, account)
     if "too_many" in answer:
@@ -44,7 +44,7 @@ def read(path: Path, options: ReadOptions) -> Reading:
     return replace(read_it(answer, pixels, options, account, path.stem), pages=answer["pages"])
 
 
-def _page_of(content: bytes, page: int) -> tuple[dict[str, Any], bytes]:
+def page_of(content: bytes, page: int) -> tuple[dict[str, Any], bytes]:
     program = Path(__file__).with_name("pdf_page.py")
     command = [sys.executable, "-P", str(program), *map(str, (page, MAX_PATHS, MAX_PIXELS, MAX_MEMORY))]
     try:
