@@ -19,7 +19,7 @@ from prnopt.model.regions import checked_area, polygons_of, simple_parts
 # Walls go on after the floor, so that an outline may be traced last, and doorways cut through any wall.
 _STAGES = (("floor", "not_floor"), ("wall", "obstacle"), ("doorway",))
 _HAIR = 1e-7  # Metres. Far more than the rounding of a point on a slanted wall, and nothing to a PRN.
-_MENDED_SHARE = 0.9  # A warning is dropped once this share of its region has been changed by hand.
+_THICKEST_WALL = 1.0  # Metres. A warning is dropped once nothing wider is left of its region.
 
 
 def area_of(shape: Shape) -> Geometry:
@@ -78,8 +78,9 @@ def open_warnings(source: Source, floor: Geometry) -> list[PlanWarning]:
 
     def mended(warning: PlanWarning) -> bool:
         spaces = simple_parts(polygons_of(warning.region))
-        changed_area = shapely.area(shapely.intersection(spaces, changed))
-        return len(spaces) > 0 and bool((changed_area >= _MENDED_SHARE * shapely.area(spaces)).all())
+        left = shapely.difference(spaces, changed)
+        only_walls = shapely.is_empty(shapely.buffer(left, -_THICKEST_WALL / 2))
+        return len(spaces) > 0 and bool((only_walls & (shapely.area(left) < shapely.area(spaces) / 2)).all())
 
     return [warning for warning in source.warnings if not mended(warning)]
 

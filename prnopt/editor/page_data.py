@@ -23,6 +23,14 @@ from prnopt.views.map import Page, layout_layers
 from prnopt.views.wording import counted, served_percent, square_metres
 
 _MARGIN = 0.06  # Share of the plan's longer side that the map shows around it.
+# Messages name flags. The page's own control is named instead, where that reads well.
+_CONTROLS = {
+    r" \(--[a-z-]+\)": "",
+    r"--(wall|door)-layers(?! [\"'])": "the Layers list",
+    r"--crop(?! [-\dX])": "the Crop tool",
+    r"--(no-service|keep-out) zone": r"\1 zone",
+    r"--standoff (?=\d)": "a standoff of ",
+}
 _serials = itertools.count(1)
 
 
@@ -70,8 +78,9 @@ def progress_of(session: Session) -> dict[str, Any]:
 
 
 def sentence(text: str) -> str:
-    """A message that was written for the command line, as a sentence."""
-    text = re.sub(r" \(--[a-z-]+\)", "", text)
+    """A message that was written for the command line, as a sentence for the page."""
+    for flag, control in _CONTROLS.items():
+        text = re.sub(flag, control, text)
     text = text if re.match(r"\S*[./_]\S", text) else text[:1].upper() + text[1:]
     return text if text.endswith((".", "?")) else text + "."
 
@@ -194,7 +203,7 @@ def floor_drawing(work: Work) -> dict[str, Any]:
 def _floor_drawing(source: Source, layout: Layout | None, floor: Geometry) -> dict[str, Any]:
     page = Page(source.box)
     layers = {} if floor.is_empty else layout_layers(page, layout or Layout(floor), source.doorways)
-    left_out = [space for space in source.left_out if not floor.contains(space.point_on_surface())]
+    left_out = [space.difference(floor) for space in source.left_out]
     return {
         "key": next(_serials),
         "layers": layers,

@@ -13,7 +13,7 @@ from prnopt.editor.draft import Kind, Point, Ring, Shape
 from prnopt.editor.floor import area_of, edited_floor, floor_shapes
 from prnopt.editor.plan import Source
 from prnopt.model import InputError
-from prnopt.model.regions import simple_parts
+from prnopt.model.regions import polygons_of, simple_parts
 
 _THICKEST_WALL = 1.0  # Metres.
 _STRAIGHT = 0.002  # Metres by which a wall's face may bend and still be one face.
@@ -21,6 +21,7 @@ _OVERLAP = 0.005  # Metres by which a cut through a wall reaches into the floor 
 _MOST_SKEW = 0.05  # The sine of the angle between the two faces of one wall.
 _LEAST_FULLNESS = 0.6  # Share of its convex hull that an obstacle fills. A run of walls fills less.
 _DOOR_WIDTH = 0.9  # Metres, for a doorway that is cut where the plan marks none.
+_NARROWEST = 0.3  # Metres, for a strip that a click makes floor.
 _SMALLEST_SPACE = 0.01  # Square metres.
 
 
@@ -131,23 +132,50 @@ def with_space_toggled(source: Source, shapes: tuple[Shape, ...], place: Point) 
 def _enclosed_space(source: Source, shapes: tuple[Shape, ...], floor: Geometry, point: Geometry) -> Geometry:
     if any(area_of(shape).contains(point) for shape in shapes if shape.kind in ("wall", "obstacle")):
         raise InputError("that is a wall or an obstacle that you drew. Select it to delete it.")
-    for space in (*source.left_out, _hole_at(floor, point, 0)):
-        if space is not None and space.contains(point):
-            return space
-    walls = tuple(shape for shape in shapes if shape.kind == "wall")
-    spaces = _spaces(source, walls)
-    around = spaces[shapely.contains(spaces, point)]
-    if not len(around):
+    space = next((space for space in source.left_out if space.contains(point)), None)
+    if space is None and (hole := _hole_at(floor, point, 0)) is not None:
+        return hole
+    if space is None:
+        spaces = _spaces(source, tuple(shape for shape in shapes if shape.kind == "wall"))
+        space = next(iter(spaces[shapely.contains(spaces, point)]), None)
+    if space is None:
         raise InputError("no lines enclose that place. Draw the floor's outline there instead.")
-    return around[0]
+    return _clear_of_the_plans_walls(source, space, point)
+
+
+def _clear_of_the_plans_walls(source: Source, space: Geometry, point: Geometry) -> Geometry:
+    """The walls, columns and closed doors that stand in a space go on blocking once it is floor."""
+    lines = simple_parts(shapely.GeometryCollection(_linework(source, ("wall", "column", "window"))))
+    walls = shapely.buffer(
+        lines[shapely.intersects(lines, space)], _OVERLAP, cap_style="square", join_style="mitre"
+    )
+    if not len(walls):
+        return space
+    free = space.difference(
+        shapely.union_all([*walls, *(door.area for door in source.doors if not door.is_open)])
+    )
+    # The inside of a wall that is drawn as two lines is no floor.
+    roomy = free.buffer(-_NARROWEST / 2, join_style="mitre").buffer(_NARROWEST / 2, join_style="mitre")
+    for room in simple_parts(polygons_of(roomy.intersection(free))):
+        if room.contains(point):
+            return room.simplify(_STRAIGHT / 2)
+    raise InputError(
+        "that is a wall of the plan, or too narrow to stand in. Draw over it with the Floor tool."
+    )
+
+
+def _linework(source: Source, roles: tuple[str, ...]) -> list[Geometry]:
+    """The lines of the layers with these roles. Where no layer has a role, any line may be a wall."""
+    if any(layer.role != "passed over" for layer in source.layers):
+        return [layer.lines for layer in source.layers if layer.role in roles]
+    traced_picture = source.picture is not None and source.layout is None
+    return [] if source.lines is None or traced_picture else [source.lines]
 
 
 @lru_cache(maxsize=2)
 def _spaces(source: Source, walls: tuple[Shape, ...]) -> np.ndarray:
     """The faces that the plan's walls and the drawn ones enclose."""
-    lines = [layer.lines for layer in source.layers if layer.role != "passed over"] or [source.lines]
-    if source.picture is not None and source.layout is None:
-        lines = []  # The outlines of a photo's dark patches are no walls.
+    lines = _linework(source, ("wall", "column", "window", "door"))
     linework = shapely.union_all(
         [*lines, *(shapely.LineString(wall.points) for wall in walls)], grid_size=1e-4
     )

@@ -12,10 +12,11 @@ from PIL import Image, ImageDraw
 from shapely import affinity
 
 import prnopt
-from prnopt.editor.draft import Shape
-from prnopt.editor.floor import edited_floor
+from prnopt.editor.draft import Rules, Shape
+from prnopt.editor.floor import edited_floor, ruled_layout
 from prnopt.editor.picking import on_the_walls, solid_at, with_door_toggled, with_space_toggled
 from prnopt.editor.plan import Source
+from prnopt.formats.reading import PlanWarning
 
 ROOM = {"outline": [[0, 0], [10, 0], [10, 6], [0, 6]]}
 SQUARE = [[1, 1], [2, 1], [2, 2], [1, 2]]
@@ -188,3 +189,16 @@ def test_a_crop_is_drawn_in_metres_and_can_be_taken_back(editor, workshop):
     assert client.floor.area < area / 3
     client.edit("crop", corners=None)
     assert client.floor.area == area
+
+
+def test_a_space_that_was_left_out_becomes_floor_with_its_walls_and_its_warning_goes():
+    room, hall = shapely.box(-5, 0, -0.2, 6), shapely.box(0, 0, 10, 6)
+    column, stub = shapely.box(7, 2, 7.5, 2.5), shapely.LineString([(4, 0), (4, 4)])
+    lines = shapely.MultiLineString([room.exterior, hall.exterior, column.exterior, stub])
+    warning = PlanWarning("60 m² were left out", (5, 3), hall)
+    layout = prnopt.Layout(room, warnings=[warning.sentence])
+    source = Source("plan", layout=layout, lines=lines, left_out=(hall,), warnings=(warning,))
+    assert ruled_layout(source, (), Rules()).warnings == (warning.sentence,)
+    mended = ruled_layout(source, with_space_toggled(source, (), (1, 1)), Rules())
+    assert (mended.warnings, mended.floor.area) == ((), pytest.approx(room.area + 60, rel=0.01))
+    assert not mended.floor.intersects(shapely.union(column, stub))

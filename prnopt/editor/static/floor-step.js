@@ -26,15 +26,20 @@ function layerRow({ name, role, hidden }, i) {
   return row;
 }
 
-// A layer holds walls or doors, never both. With none ticked, the reader chooses by name again.
+// The roles that have been ticked but not sent, by layer. Reading a large drawing takes seconds, so all the
+// ticks that are made meanwhile go in one request. With none ticked, the reader chooses by name again.
+const unsent = new Map();
+const roleOf = (index) => unsent.get(index) ?? store.state.plan.layers[index].role;
+
 function tickLayer(control, ticked) {
   const [option, index] = control.split(" ");
+  unsent.set(Number(index), ticked ? ROLES[option][0] : "passed over");
   change("edit", () => {
-    const { layers } = store.state.plan, chosen = layers[index];
-    const named = (list) => layers
-      .filter((layer) => (layer === chosen ? ticked && list === option : ROLES[list].includes(layer.role)))
-      .map(({ name }) => name);
-    return { action: "choose", choices: { wall_layers: named("wall_layers"), door_layers: named("door_layers") } };
+    if (!unsent.size) return null;
+    const named = (list) => store.state.plan.layers.filter((_, i) => ROLES[list].includes(roleOf(i))).map(({ name }) => name);
+    const choices = { wall_layers: named("wall_layers"), door_layers: named("door_layers") };
+    unsent.clear();
+    return { action: "choose", choices };
   });
 }
 
@@ -90,7 +95,7 @@ function draw({ state, step }) {
   fillList(byId("layers").querySelector("tbody"), plan.layers, layerRow);
   for (const tick of all("#layers input")) {
     const [option, index] = tick.name.split(" ");
-    tick.checked = ROLES[option].includes(plan.layers[index].role);
+    tick.checked = ROLES[option].includes(roleOf(Number(index)));
   }
   byId("notes").hidden = !plan.notes.length;
   fillList(byId("notes").querySelector("ul"), plan.notes, (note) => element("li", {}, note));
