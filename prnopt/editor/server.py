@@ -157,7 +157,8 @@ class _Routes:
                 return _json({"stale": True, "state": page_data.state_of(session)})
             if name in api.QUESTIONS:
                 return _json(api.QUESTIONS[name](session, body))
-            return _json(api.CHANGES[name](session, body) | {"state": page_data.state_of(session)})
+            with session.all_or_nothing():
+                return _json(api.CHANGES[name](session, body) | {"state": page_data.state_of(session)})
 
         return await self._locked(answer)
 
@@ -202,11 +203,13 @@ class _Routes:
             if not folder.is_dir():
                 raise InputError("no file was sent")
             try:
-                session.open(Plan.sent(folder))
+                with session.all_or_nothing():
+                    session.open(Plan.sent(folder))
+                    state = page_data.state_of(session)
             except InputError as error:
                 raise InputError(str(error).replace(f"{folder}{os.sep}", "")) from None
             for earlier in set(self._uploads.iterdir()) - {folder.parent}:
                 shutil.rmtree(earlier)
-            return _json({"state": page_data.state_of(session)})
+            return _json({"state": state})
 
         return await self._locked(answer)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import prnopt
@@ -42,6 +44,19 @@ class Session:
         if self._work is None:
             raise InputError("open a plan first")
         return self._work
+
+    @contextmanager
+    def all_or_nothing(self) -> Iterator[None]:
+        """A change whose outcome cannot be shown is taken back. Kept, it would break every later request."""
+        before = vars(self) | {"done": [*self.done], "undone": [*self.undone]}
+        try:
+            yield
+        except Exception:
+            if self.revision != before["revision"] and not self.solving:
+                vars(self).update(before)
+                if self.done:
+                    self._save(self.work.draft)
+            raise
 
     def open(self, plan: Plan, choices: Choices = Choices()) -> None:  # noqa: B008
         """Start on a plan. One that gives no floor is taken if there is something to trace or to choose."""
@@ -127,6 +142,9 @@ class Session:
     def _show(self, draft: Draft) -> None:
         self._work, self.notice = Work(self.work.plan, draft), None
         self.revision += 1
+        self._save(draft)
+
+    def _save(self, draft: Draft) -> None:
         try:
             self._storage.save(draft)
         except (OSError, InputError) as error:

@@ -150,6 +150,13 @@ def test_a_solve_that_fails_leaves_the_work_and_the_server(solved, monkeypatch):
     assert solved.solve()["notice"] is None
 
 
+def test_an_edit_whose_outcome_cannot_be_worked_out_is_taken_back(solved, monkeypatch):
+    before = solved.ask("state")
+    monkeypatch.setattr(prnopt, "verify", lambda *_: 1 / 0)
+    assert solved.request("POST", "api/edit", '{"action": "delete-prn", "index": 0}')[0] == 500
+    assert solved.ask("state") == before
+
+
 def test_the_next_run_offers_the_work_of_this_one(solved, editor):
     solved.edit("add-shape", kind="keep_out", points=SQUARE)
     before, again = solved.solve(), editor(ROOMS)
