@@ -22,6 +22,7 @@ SUITES = {
     "buildings": search.buildings,
     "scaling": search.scaling,
     "plans": plans.real_plans,
+    "readings": plans.readings,
     "editor": editor.responsiveness,
 }
 

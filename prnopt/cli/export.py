@@ -6,6 +6,7 @@ from typer import Argument, Option
 
 import prnopt
 from prnopt import formats
+from prnopt.cli.groups import print_warnings
 from prnopt.cli.outputs import check_ending, check_outputs
 
 _ENDINGS = {
@@ -32,6 +33,7 @@ def command(
     endings = _ENDINGS.get((format or "").lower(), (".csv", ".geojson", ".dxf", ".yaml", ".yml"))
     check_ending(output, f"a {format} export" if format else "an export", *endings)
     result = prnopt.load_result(source)
+    print_warnings(result.problem.layout)
     for remark in formats.export(result, output, format, force=force):
         print(f"note: {remark}", file=sys.stderr)
     print(f"{len(result.prns)} PRNs written to {output}")

@@ -50,6 +50,12 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     return spread
 
 
+def print_warnings(layout: Layout) -> None:
+    """Say why the plan may have been misread. Every command does, also when it starts from a result."""
+    for warning in layout.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
 def listed(text: str | None) -> list[str]:
     return [item.strip() for item in (text or "").split(",") if item.strip()]
 
@@ -105,8 +111,7 @@ class ReadFlags:
             page=self.page,
             crop=self.crop,  # type: ignore[arg-type]
         )
-        for warning in reading.warnings:
-            print(f"warning: {warning}", file=sys.stderr)
+        print_warnings(reading.layout)
         return reading
 
 

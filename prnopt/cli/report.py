@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 import prnopt
-from prnopt.cli.groups import ReadFlags
+from prnopt.cli.groups import ReadFlags, print_warnings
 from prnopt.cli.outputs import check_ending, check_outputs
 from prnopt.conclude import with_mounting_areas
 from prnopt.formats import Reading
@@ -34,6 +34,7 @@ def command(
     if plan is None and flags != ReadFlags():
         raise InputError("the flags for reading a plan need --plan FILE")
     result = prnopt.load_result(source)
+    print_warnings(result.problem.layout)
     reading = None if plan is None else _matching(flags.reading(plan), result.problem.layout)
     verdict = prnopt.verify(result)
     if verdict.failures:

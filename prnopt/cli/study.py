@@ -18,7 +18,13 @@ def command(
     from prnopt.studies import run_study
 
     result = run_study(
-        file, output, quick=quick, processes=processes, scheduler=scheduler, progress=None if quiet else _tell
+        file,
+        output,
+        quick=quick,
+        processes=processes,
+        scheduler=scheduler,
+        progress=None if quiet else _tell,
+        warn=lambda text: print(f"warning: {text}", file=sys.stderr),
     )
     statuses = Counter(row["status"] for row in result.rows)
     tally = ", ".join(f"{count} {status}" for status, count in statuses.items())

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 import prnopt
-from prnopt.cli.groups import AsJson, Need, Plot, Site
+from prnopt.cli.groups import AsJson, Need, Plot, Site, print_warnings
 from prnopt.cli.outputs import check_ending, check_outputs, draw
 from prnopt.cli.places import read_points
 from prnopt.model import InputError, Prn, Problem, Result
@@ -54,6 +54,7 @@ def command(
         raise InputError(f"{source} is no result file. To check positions on a plan, add --prns FILE.")
     else:
         result = prnopt.load_result(source)
+        print_warnings(result.problem.layout)
         problem, listed, verdict = result.problem, result.prns, prnopt.verify(result)
     checked = _as_result(problem, listed, verdict, remarks)
     if output:

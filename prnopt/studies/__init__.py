@@ -43,16 +43,22 @@ def run_study(
     processes: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int, Row], object] | None = None,
+    warn: Callable[[str], object] | None = None,
 ) -> StudyResult:
     """Do the runs of a study file that the `output` folder lacks, and write the tables and figures there.
 
     Runs go to at most `processes` local processes, or to the Dask `scheduler`. `progress` is called after
     each with the number done, the total and the run's row. After Ctrl-C the rest are marked "not run".
+    `warn` is called before the first run with each warning about how a plan was read.
     """
     if processes is not None and scheduler is not None:
         raise InputError("--processes is for local runs; a cluster's workers set their own. Leave one out.")
     processes = None if processes is None else whole("processes", processes, 1)
     study = read_study(Path(file), quick)
+    layouts = [trial.job.problem.layout for trial in study.trials]
+    for warning in dict.fromkeys(f"{layout.name}: {text}" for layout in layouts for text in layout.warnings):
+        if warn is not None:
+            warn(warning)
     with ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(cluster.connected(scheduler))
         folder = stack.enter_context(Folder(Path(output)))

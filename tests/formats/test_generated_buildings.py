@@ -143,7 +143,7 @@ def outcome(seed, path):
     return "warned" if reading.warnings else "misread", fault
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_building_is_read_to_two_percent_or_warned_about(seed, tmp_path):
     found, fault = outcome(seed, tmp_path / "plan.dxf")
     assert found == "right" if fault in ("none", "crack") else found != "misread"

@@ -9,7 +9,7 @@ import shapely
 from shapely import Geometry
 
 from prnopt.formats.account import Account
-from prnopt.formats.drawing.layers import Layers, layers_hint
+from prnopt.formats.drawing.layers import Layers, kind_of, layers_hint
 from prnopt.formats.drawing.parts import outlines_of, plan_of
 from prnopt.formats.drawing.pens import partitions_among
 from prnopt.formats.drawing.strokes import Drawing
@@ -43,7 +43,7 @@ def reading_of(
     _note_layers(drawing, layers, options, account)
     account.extend(notes)
     if layers.chosen_by == "pen":
-        _warn_of_other_pens(source, floor, account)
+        _warn_of_other_pens([one for one in source if drawing.pens[one.name]], floor, account)
     visible = shapely.MultiLineString(list(array_of(layer.lines for layer in source if not layer.hidden)))
     return account.reading(
         floor, name, format, layers=tuple(drawing.layers), source_lines=visible, source_layers=source
@@ -103,13 +103,14 @@ def _remedy(drawing: Drawing, notes: Account) -> str:
     return layers_hint(drawing)
 
 
-def _warn_of_other_pens(source: tuple[SourceLayer, ...], floor: Geometry, account: Account) -> None:
+def _warn_of_other_pens(source: list[SourceLayer], floor: Geometry, account: Account) -> None:
     """A guess at the walls' pens is doubtful if another pen draws long lines that start at those walls."""
     found = {
         layer.name: lines
         for layer in source
         if layer.role == "passed over"
         and not layer.hidden
+        and kind_of(layer.name) != "other"
         and (lines := partitions_among(layer.lines, floor))
     }
     if found:
@@ -128,7 +129,7 @@ def _note_layers(drawing: Drawing, layers: Layers, options: ReadOptions, account
         "elimination": "as the only ones likely",
         "pen": "by their lines",
     }
-    doors = by["user" if options.door_layers else "pen" if set(layers.doors) & set(drawing.pens) else "name"]
+    doors = by["user" if options.door_layers else "name" if "door" in map(kind_of, layers.doors) else "pen"]
     reasons = {"Wall": by[layers.chosen_by], "Column": "by name", "Door": doors, "Window": "by name"}
     for (kind, reason), chosen in zip(reasons.items(), layers[:4], strict=True):
         if chosen:

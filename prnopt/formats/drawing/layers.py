@@ -75,7 +75,7 @@ def choose_layers(drawing: Drawing, options: ReadOptions) -> Layers:
 
     doors, windows = given_doors or called("door"), called("window")
     if given_walls:
-        doors = doors or door_pens(drawing, [layer for layer in free if layer in drawing.pens])
+        doors = doors or door_pens(drawing, [layer for layer in called(None) if layer in drawing.pens])
         columns = [layer for layer in given_walls if kind_of(layer) == "column" and len(given_walls) > 1]
         return Layers(
             [layer for layer in given_walls if layer not in columns], columns, doors, windows, "user"

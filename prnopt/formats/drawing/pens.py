@@ -16,14 +16,15 @@ from prnopt.model.regions import simple_parts
 
 _LONG_LINE = 1.5  # Metres. Most lines of furniture and lettering are shorter, and most of walls longer.
 _THINNEST_WALL = 0.04  # Metres.
-_LEAST_WALLS = 0.15  # A pen draws walls only if it has this share of the double lines of the fullest pen.
+_LEAST_WALLS = 0.15  # Of the fullest pen's double lines. With fewer, a pen must draw little else to count.
 _NEARLY_AS_HEAVY = 0.75  # Of the heaviest pen's width.
+_MOST_WALLS = 0.1  # Share of a door layer's length that may be lines longer than any door.
 _LEAST_SWINGS = 0.08  # Share of a door layer's length that is door swings.
 
 
 def door_pens(drawing: Drawing, layers: list[str]) -> list[str]:
     """The layers that consist largely of door swings. The drawing is in metres."""
-    return [name for name in layers if _swing_share(drawing.layers[name]) > _LEAST_SWINGS]
+    return [name for name in layers if _draws_doors(drawing.layers[name])]
 
 
 def wall_pens(drawing: Drawing, layers: list[str]) -> list[str]:
@@ -33,7 +34,12 @@ def wall_pens(drawing: Drawing, layers: list[str]) -> list[str]:
     totals = {name: float(shapely.length(segments).sum()) for name, segments in long.items()}
     if max(amounts.values(), default=0) < _LEAST_WALLS * max(totals.values(), default=0):
         amounts = totals  # The walls are single lines.
-    likely = [name for name in layers if amounts[name] > _LEAST_WALLS * max(amounts.values())]
+    likely = [
+        name
+        for name in layers
+        if amounts[name] > _LEAST_WALLS * max(amounts.values())
+        or amounts[name] > _length(drawing.layers[name]) / 2
+    ]
     # Filled walls count as heaviest of all, but other walls may be outlined beside them.
     heaviest = max((drawing.pens[name] for name in likely if drawing.pens[name] < math.inf), default=0.0)
     least = _NEARLY_AS_HEAVY * heaviest
@@ -71,16 +77,16 @@ def _doubled_length(segments: np.ndarray) -> float:
     return float(shapely.length(segments[np.unique(one[parallel & apart])]).sum())
 
 
-def _swing_share(strokes: list[Stroke]) -> float:
-    def length(path: np.ndarray) -> float:
-        return float(np.hypot(*np.diff(path, axis=0).T).sum())
+def _length(strokes: list[Stroke]) -> float:
+    return float(
+        sum(np.hypot(*np.diff(path, axis=0).T).sum() for stroke in strokes for path in stroke.outlines)
+    )
 
-    def is_swing(path: np.ndarray) -> bool:
-        arc = arc_of(path)
-        return arc is not None and fits_a_door(arc.radius) and 30 < arc.degrees < 190
 
-    curves = [path for stroke in strokes if stroke.kind in ("curve", "loop") for path in stroke.paths]
-    total = sum(length(path) for stroke in strokes for path in stroke.outlines)
-    if not total or shapely.length(_long_segments(strokes)).sum() > total / 2:
-        return 0.0
-    return sum(map(length, filter(is_swing, curves))) / total
+def _draws_doors(strokes: list[Stroke]) -> bool:
+    long = shapely.length(_long_segments(strokes))
+    if long[long > sizes.WIDEST_DOOR].sum() > _MOST_WALLS * _length(strokes):
+        return False
+    arcs = [arc_of(path) for stroke in strokes if stroke.kind in ("curve", "loop") for path in stroke.paths]
+    swings = [arc for arc in arcs if arc and fits_a_door(arc.radius) and 30 < arc.degrees < 190]
+    return sum(arc.radius * math.radians(arc.degrees) for arc in swings) > _LEAST_SWINGS * _length(strokes)

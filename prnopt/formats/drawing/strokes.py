@@ -38,7 +38,8 @@ class Drawing:
     """Strokes by layer.
 
     `unread` counts the entities that were not read, by layer and kind. `hidden` names the layers that are
-    switched off. `pens` has the line width of each layer that is named after its colour and width.
+    switched off. `pens` has the line width of each layer of a printed drawing: infinite for filled
+    walls, and 0 for dashed lines and for the edges of shading.
     A drawing that was cropped keeps its `window`, and the `whole` that it was cut from.
     """
 

@@ -24,6 +24,8 @@ def choose_units(
     declared = _DECLARED.get(code)
     if given:
         account.assumed.append(f"Units: {_sized(given, size)}, as given.")
+        if (radius := swing_radius(doors)) and not fits_a_door(width := radius * METRES_PER_UNIT[given]):
+            account.warn(f"in {given}, the doors are {width:.2g} m wide, so --units may be wrong.")
         return given
     candidates = list(dict.fromkeys([*USUAL_UNITS, declared or "m"]))
     plausible = [u for u in candidates if _PLAUSIBLE[0] <= size.max() * METRES_PER_UNIT[u] <= _PLAUSIBLE[1]]

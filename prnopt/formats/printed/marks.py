@@ -23,6 +23,7 @@ _SAME_POINT = 5e-6  # Metres on paper. Files round their coordinates, so ends th
 _CORNER = math.radians(24)  # A path that turns more sharply has a corner, and one that turns less, a curve.
 _STRAIGHT = math.radians(0.2)
 _WIDEST_PEN = 1e-3  # Metres on paper. A wider line is a wall drawn at its thickness.
+_HAIRLINE = 0.01  # Millimetres, for a line of width 0.
 _THINNEST_WALL = 0.08  # Metres in the building.
 _LARGEST_LETTER = 6e-3  # Metres on paper.
 
@@ -47,17 +48,17 @@ class Mark(NamedTuple):
 def drawing_of(marks: list[Mark], paper: float, metres: float | None) -> Drawing:
     """The marks in the page's own units. One of those is `paper` on the paper and `metres` for real."""
     _check(marks)
+    marks = _without_background(marks)
     # A single layer, such as the "Layer 1" that a drawing program starts with, tells nothing apart.
     has_layers = len({mark.layer for mark in marks}) > 1
     metres = metres or 100 * paper
     paths: dict[tuple[str, Geometry | None], list[np.ndarray]] = defaultdict(list)
     solids: dict[str, list[Geometry]] = defaultdict(list)
-    pens: dict[str, float] = {}
+    pens: dict[str, float] = defaultdict(float)
     for mark in marks:
         own = mark.layer if has_layers else None
         if mark.fill and not (area := _area_of(mark)).is_empty:
             layer = own or f"{mark.fill} fill"
-            pens |= {} if own else {layer: 0.0}
             if mark.fill != WHITE and not _is_shading(area, metres):
                 solids[layer].append(area)
             elif not mark.stroke and (mark.fill != WHITE or not own):
@@ -65,7 +66,7 @@ def drawing_of(marks: list[Mark], paper: float, metres: float | None) -> Drawing
         if mark.stroke and mark.stroke != WHITE:
             millimetres = mark.width * paper * 1000
             layer = own or f"{mark.stroke} {millimetres:.2f}mm{' dashed' * mark.dashed}"
-            pens |= {} if own else {layer: 0.0 if mark.dashed else millimetres}
+            pens[layer] = max(pens[layer], 0.0 if mark.dashed else max(millimetres, _HAIRLINE))
             if (
                 mark.width * paper >= _WIDEST_PEN
                 and _THINNEST_WALL <= mark.width * metres <= sizes.THICKEST_MASONRY
@@ -75,17 +76,19 @@ def drawing_of(marks: list[Mark], paper: float, metres: float | None) -> Drawing
                 paths[layer, mark.clip] += mark.paths
     layers: dict[str, list[Stroke]] = defaultdict(list)
     for (layer, clip), lines in paths.items():
-        strokes = [stroke for line in _chained(lines, _SAME_POINT / paper) for stroke in _strokes_along(line)]
+        chains = [shapely.LineString(line) for line in _chained(lines, _SAME_POINT / paper) if len(line) > 1]
+        thinned = shapely.simplify(chains, _SAME_POINT / paper / 2, preserve_topology=False)
+        strokes = [stroke for line in thinned for stroke in _strokes_along(shapely.get_coordinates(line))]
         layers[layer] += strokes if clip is None else clipped(strokes, clip)
     for layer, areas in solids.items():
         bodies = [
             body for body in simple_parts(shapely.union_all(areas)) if not _is_letter(body, paper, metres)
         ]
         layers[layer] += fill_strokes(shapely.GeometryCollection(bodies))
-        if layer in pens and bodies:
+        if bodies:
             pens[layer] = math.inf
     kept = {name: layers[name] for name in sorted(layers) if layers[name]}
-    return Drawing(kept, pens={name: pens[name] for name in kept if name in pens})
+    return Drawing(kept, pens={name: pens[name] for name in kept})
 
 
 def _check(marks: list[Mark]) -> None:
@@ -93,6 +96,38 @@ def _check(marks: list[Mark]) -> None:
     check_points(sum(map(len, paths)))
     if paths and not np.abs(np.concatenate(paths)).max() <= MAX_COORDINATE:
         raise InputError("a path has a coordinate that is not a position. Export the plan again.")
+
+
+def _without_background(marks: list[Mark]) -> list[Mark]:
+    """The marks without the rectangles that are filled first of all, behind everything else."""
+    count = 0
+    while count < len(marks) - 1 and _is_plain_rectangle(marks[count]):
+        count += 1
+    if not count:
+        return marks
+    points = np.concatenate([path for mark in marks[count:] for path in mark.paths])
+    drawn = shapely.box(*points.min(axis=0), *points.max(axis=0))
+    # Judged by area, since lines may run a little past the edge of the page.
+    behind = [
+        shapely.Polygon(mark.paths[0]).intersection(drawn).area > 0.98 * drawn.area
+        and (
+            mark.fill == WHITE
+            or (shapely.Polygon(mark.paths[0]).contains_properly(drawn) and not _is_dark(mark.fill))
+        )
+        for mark in marks[:count]
+    ]
+    return [mark for mark, hidden in zip(marks, behind, strict=False) if not hidden] + marks[count:]
+
+
+def _is_plain_rectangle(mark: Mark) -> bool:
+    if not mark.fill or mark.stroke not in (None, mark.fill) or len(mark.paths) > 1 or len(mark.paths[0]) < 4:
+        return False
+    area = shapely.Polygon(mark.paths[0])
+    return bool(area.is_valid and area.area > 0.999 * area.envelope.area)
+
+
+def _is_dark(colour: str | None) -> bool:
+    return sum(bytes.fromhex(str(colour)[1:])) < 3 * 128
 
 
 def _area_of(mark: Mark) -> Geometry:

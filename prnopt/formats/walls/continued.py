@@ -10,7 +10,7 @@ import shapely
 from prnopt.formats.account import Account, Closer, largest_at
 from prnopt.formats.walls import sizes
 from prnopt.formats.walls.ends import End
-from prnopt.formats.walls.linework import array_of, segments_of, touching
+from prnopt.formats.walls.linework import array_of, is_roomy, segments_of, touching
 from prnopt.formats.walls.plan import Building, Plan
 from prnopt.model.regions import simple_parts
 
@@ -57,4 +57,7 @@ def _continuing(lines: np.ndarray, ends: Sequence[End]) -> np.ndarray:
     if not found:
         return lines[:0]
     chains = simple_parts(shapely.line_merge(shapely.multilinestrings(lines)))
-    return chains[touching(chains, shapely.points(segments[found].mean(axis=1)))]
+    chains = chains[touching(chains, shapely.points(segments[found].mean(axis=1)))]
+    # The outline of a room, as on a layer for room names, follows the walls without being one.
+    rooms = [chain.is_ring and is_roomy(shapely.Polygon(chain)) for chain in chains]
+    return chains[~np.array(rooms, dtype=bool)]

@@ -67,7 +67,7 @@ def _check(building: Building, plan: Plan, account: Account, drafted: bool) -> N
         warn_of_continued_walls(building, plan, account)
         _check_enclosure(building, plan, account)
         if not warn_of_sheet_border(building.floor, building.envelope, account):
-            note_porches(building.porches, building.floor, [*building.entrances, *building.gaps], account)
+            note_porches(building, account)
         if drafted:
             warn_of_storeys(building.floor, account)
     except shapely.errors.GEOSException:
@@ -81,7 +81,9 @@ def _inside_outlines(plan: Plan, drawn: np.ndarray, account: Account, drafted: b
     account.assumed.append(_NO_DOORS)
     floor = floor if drafted else standing_room(floor, account)
     account.openings += openings_along(floor, plan.panes)
-    return Building(floor, filled([floor, *faces_of(drawn)]), drawn)
+    envelope = filled([floor, *faces_of(drawn)])
+    ends = wall_ends(drawn, envelope.difference(floor), sizes.THICKEST_WALL) if plan.passed_over else []
+    return Building(floor, envelope, drawn, ends)
 
 
 def _between_lines(plan: Plan, drawn: np.ndarray, doors: str | None, account: Account) -> Building:

@@ -20,6 +20,7 @@ from prnopt.model.regions import polygons_of, simple_parts
 
 _NOOK_WIDTH, _NOOK_AREA = 1.2, 2.5  # Smaller spaces are walls, columns and ducts.
 _REAL_SHARE = 0.015  # Of the floor. Nooks that add up to more are warned of too.
+_MOST_SOLID = 0.4  # Share of a building. Even a small house with thick walls has less.
 _LARGEST_STAIRS = 30.0  # Square metres.
 _BRIDGED_GAPS = (0.8, sizes.WIDEST_DOOR)  # Metres. Lines with gaps this wide still nearly enclose a space.
 _BESIDE = 0.45  # Metres within which a line counts as bounding a space.
@@ -57,7 +58,17 @@ def warn_of_left_out(building: Building, plan: Plan, account: Account) -> None:
 
 def _warn_of_closed_spaces(building: Building, plan: Plan, account: Account) -> None:
     taken = shapely.union_all([building.floor, *plan.obstacles])
-    spaces = list(simple_parts(opened(building.envelope.difference(taken), _NOOK_WIDTH)))
+    solid = polygons_of(building.envelope.difference(taken))
+    if building.floor.area and solid.area > _MOST_SOLID * (solid.area + building.floor.area):
+        narrow = polygons_of(solid.difference(opened(solid, _NOOK_WIDTH)))
+        if narrow.area > solid.area / 2:
+            account.warn_left_out(
+                list(simple_parts(solid)),
+                "So much of it is walls, or spaces too narrow to stand in, that the units or the scale "
+                "may be wrong.",
+            )
+            return
+    spaces = list(simple_parts(opened(solid, _NOOK_WIDTH)))
     spaces = [space for space in spaces if space.area >= _NOOK_AREA]
     if not spaces:
         return

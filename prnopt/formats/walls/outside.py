@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 import shapely
 from shapely import Geometry
@@ -11,11 +9,13 @@ from shapely import Geometry
 from prnopt.formats.account import Account, counted, extent_of, largest_at, square_metres
 from prnopt.formats.walls import sizes
 from prnopt.formats.walls.left_out import is_much
-from prnopt.formats.walls.linework import filled, grown, network, touching, united
+from prnopt.formats.walls.linework import array_of, filled, grown, network, touching, united
+from prnopt.formats.walls.plan import Building
 from prnopt.formats.walls.rooms import open_faces
 from prnopt.model.regions import simple_parts
 
 _LARGEST_PORCHES = 0.1  # Share of the floor.
+_JUTTING = 0.45  # Share of its outline that faces outdoors. A room with one glass front has less.
 _SMALLEST_FRAMED = 0.1  # Share of a sheet that the plan on it covers.
 _SMALLEST_STOREY = 25.0  # Square metres.
 _MOST_STOREYS = 12
@@ -43,28 +43,29 @@ def porches_among(
     )
 
 
-def note_porches(
-    porches: Sequence[Geometry], floor: Geometry, doors: list[Geometry], account: Account
-) -> None:
-    """A small porch that a door leads to is part of the plan. Any other is likely to be outdoors."""
-    spaces = np.array([porch for porch in porches if porch.intersection(floor).area > porch.area / 2], object)
-    spaces = spaces[~touching(spaces, account.left_out, sizes.THICKEST_WALL)]  # Those do not face outdoors.
-    if not len(spaces):
+def note_porches(building: Building, account: Account) -> None:
+    """Warn of the spaces that jut out beyond the thick walls, unless they are small and have a door."""
+    floor = building.floor
+    porches = array_of(one for one in building.porches if one.intersection(floor).area > one.area / 2)
+    porches = porches[~touching(porches, account.left_out, sizes.THICKEST_WALL)]  # Those face no outdoors.
+    if not len(porches):
         return
-    area = float(shapely.area(spaces).sum())
-    doorless = spaces[~touching(spaces, doors, sizes.THICKEST_WALL)]
-    if area < _LARGEST_PORCHES * floor.area and not is_much(list(doorless), floor):
-        account.assumed.append(
-            f"Kept as floor {counted(len(spaces), 'space')} that only a single line parts from outdoors, "
-            f"as it would a porch or a deck: {extent_of(spaces)}. A no-service zone can leave it out."
+    rims, outline = shapely.get_exterior_ring(porches), grown(building.envelope.boundary, sizes.HAIR)
+    jutting = porches[shapely.length(shapely.intersection(rims, outline)) > _JUTTING * shapely.length(rims)]
+    area = float(shapely.area(jutting).sum())
+    doorless = jutting[~touching(jutting, [*building.entrances, *building.gaps], sizes.THICKEST_WALL)]
+    if area > _LARGEST_PORCHES * floor.area or is_much(list(doorless), floor):
+        account.warn(
+            f"{square_metres(area)} of floor lie outside the outer wall, {largest_at(jutting)}. Only a "
+            "single line bounds it, as it would a terrace, a dimension or a title block. Leave it out with "
+            "--crop or --wall-layers, or give it a --no-service zone.",
+            jutting,
         )
-        return
-    account.warn(
-        f"{square_metres(area)} of floor lie outside the outer wall, {largest_at(spaces)}. Only a single "
-        "line bounds it, as it would a terrace, a dimension or a title block. Leave it out with --crop or "
-        "--wall-layers, or give it a --no-service zone.",
-        spaces,
-    )
+    else:
+        account.assumed.append(
+            f"Kept as floor {counted(len(porches), 'space')} that only a single line parts from outdoors, "
+            f"as it would a porch or a deck: {extent_of(porches)}. A no-service zone can leave it out."
+        )
 
 
 def warn_of_sheet_border(floor: Geometry, envelope: Geometry, account: Account) -> bool:
