@@ -3,7 +3,7 @@
 from prnopt.bound import bound
 from prnopt.compare import compare
 from prnopt.formats import load_result, read, save_result
-from prnopt.model import InputError, Layout, Problem, Requirement, Result
+from prnopt.model import InputError, Layout, LowObstacle, Problem, Requirement, Result
 from prnopt.model.version import __version__
 from prnopt.solve import solve
 from prnopt.solvers import Solver
@@ -14,6 +14,7 @@ from prnopt.visibility import Visibility, los_graphs
 __all__ = [
     "InputError",
     "Layout",
+    "LowObstacle",
     "Problem",
     "Requirement",
     "Result",

@@ -50,12 +50,20 @@ def _call_geometry_kernels() -> None:
     next(lp_bounds(scene, NO_DEADLINE, np.random.default_rng(0)))
 
 
+def _call_shadow_kernels() -> None:
+    """Those for low obstacles and for a margin."""
+    layout = Layout(shapely.box(0, 0, 4, 4), mount_height=3, low_obstacles=[(shapely.box(1, 2, 2, 3), 1)])
+    sight = Scene(Problem(layout, Requirement(margin=0.1))).sight
+    sight.of_prns(_PRNS)
+    sight.of_witnesses(_PRNS)
+
+
 def _call_search_kernels() -> None:
     """With no witnesses, so that none of the other half has to be compiled for it."""
     scene, rng = _room(), np.random.default_rng(0)
     outlines = np.zeros(1, np.int64), np.empty(0, VERTEX)
     no_witnesses = LosAreas(
-        np.empty((0, 1, 2)), _PRNS[:0], np.empty((0, 4)), *outlines, no_holes(0), 3.0, 0.0, 0.0
+        np.empty((0, 1, 2)), _PRNS[:0], np.empty((0, 4)), *outlines, no_holes(0), np.empty(0), 3.0, 0.0, 0.0
     )
     state = SearchState(scene, no_witnesses, _PRNS, rng)
     state.add_greedily(state.unserved, 0)
@@ -66,9 +74,14 @@ def _call_search_kernels() -> None:
     violated_cuts(scene.group_rule, sites_at(_PRNS), cover.columns, np.ones(2, bool), NO_DEADLINE)
 
 
+def _call_other_kernels() -> None:
+    _call_search_kernels()
+    _call_shadow_kernels()
+
+
 def call_every_kernel() -> None:
     _call_geometry_kernels()
-    _call_search_kernels()
+    _call_other_kernels()
 
 
 @cache
@@ -80,13 +93,13 @@ def warm_up() -> None:
         # Numba compiles on one core, so a second process fills half of the cache. If it fails, this one does.
         with suppress(OSError):
             if available_workers() > 1 and sys.executable and not getattr(sys, "frozen", False):
-                code = f"import {__name__} as module; module._call_search_kernels()"
+                code = f"import {__name__} as module; module._call_other_kernels()"
                 path = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
                 helper = subprocess.Popen(
                     [sys.executable, "-P", "-c", code], env=path, stderr=subprocess.DEVNULL
                 )
                 helpers.enter_context(helper)
         _call_geometry_kernels()
-    _call_search_kernels()
+    _call_other_kernels()
     with suppress(OSError):
         marker.touch()

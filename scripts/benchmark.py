@@ -8,7 +8,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks import editor, exact, kernel, paper, plans, search
+from benchmarks import editor, exact, heights, kernel, paper, plans, search
 from benchmarks.harness import Bench
 
 SUITES = {
@@ -21,6 +21,8 @@ SUITES = {
     "large": search.large_maps,
     "buildings": search.buildings,
     "scaling": search.scaling,
+    "heights": heights.low_obstacles,
+    "margins": heights.margins,
     "plans": plans.real_plans,
     "readings": plans.readings,
     "editor": editor.responsiveness,
@@ -29,7 +31,7 @@ SUITES = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder with hall/, agplib/, large/ and plans/")
+    parser.add_argument("data", type=Path, help="the folder with hall/, agplib/, large/, heights/ and plans/")
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(SUITES)}; all if none is given")
     parser.add_argument("--agsol", type=Path, help="an AGSol binary, to time in the same run")
     parser.add_argument("--agsol-limit", type=float, default=300, help="seconds that AGSol gets for a layout")

@@ -12,8 +12,8 @@ from prnopt.model import InputError
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_seed_decides_the_floor(family):
-    assert generate(family, seed=3) == generate(family, seed=3)
-    assert generate(family, seed=3).floor != generate(family, seed=4).floor
+    one, again, other = (generate(family, seed=seed) for seed in (3, 3, 4))
+    assert one == again and (one.floor, one.service) != (other.floor, other.service)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -23,6 +23,15 @@ def test_every_floor_has_its_size_and_can_be_walked(family, width, height, seed)
     floor = generate(family, width=width, height=height, seed=seed).floor
     assert floor.bounds == pytest.approx((0, 0, width, height), abs=0.04)
     assert isinstance(floor.buffer(-0.3), shapely.Polygon)
+
+
+@settings(max_examples=15)
+@given(width=st.floats(10, 40), height=st.floats(10, 40), density=st.floats(0.01, 0.6))
+def test_a_factory_has_the_clutter_that_is_asked_for(width, height, density):
+    layout = generate("factory", width=width, height=height, density=density, clutter_height=3)
+    assert 1 - layout.service.area / layout.floor.area == pytest.approx(density, rel=0.01)
+    assert {obstacle.height for obstacle in layout.low_obstacles} == {3}
+    assert len(layout.service.interiors) == len(layout.low_obstacles)
 
 
 @pytest.mark.parametrize(("seed", "teeth"), [(None, 5), (0, 6), (1, 6), (2, 6)])
@@ -45,6 +54,8 @@ def test_no_position_sees_into_two_teeth_of_a_comb(seed, teeth):
         ("warehouse", {"width": 3}, "width of warehouse"),
         ("rooms", {"height": float("nan")}, "finite"),
         ("rooms", {"seed": -1}, "seed"),
+        ("factory", {"density": 20}, "a share, such as 0.2"),
+        ("store", {"density": 0.3}, "density is for factory"),
     ],
 )
 def test_bad_arguments_are_refused(family, keys, message):

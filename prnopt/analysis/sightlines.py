@@ -66,7 +66,7 @@ def sample_service(problem: Problem, samples: int, rng: np.random.Generator) -> 
 
 
 def _on_floor(problem: Problem, prns: ArrayLike) -> np.ndarray:
-    positions, floor = checked_points("the PRNs", prns), problem.layout.floor
+    positions, floor = checked_points("the PRNs", prns), problem.layout.open_floor
     shapely.prepare(floor)
     near = shapely.dwithin(floor, shapely.points(positions), 2 * tolerance.SNAP * problem.layout.diagonal)
     if not near.all():

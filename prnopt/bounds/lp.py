@@ -21,7 +21,8 @@ from prnopt.compute.deadline import Deadline
 from prnopt.compute.sparse_rows import SparseRows
 from prnopt.geometry.arrangement.depth import Cutoff, depths
 from prnopt.geometry.planar.grid import project
-from prnopt.geometry.visibility.los_areas import LosAreas, Sight, points_within
+from prnopt.geometry.visibility.los_areas import LosAreas, points_within
+from prnopt.geometry.visibility.sight import Sight
 from prnopt.milp.cover import Cover
 from prnopt.milp.fractional import Fractional, refine
 from prnopt.service.sampling import corners, spread, thinned

@@ -7,6 +7,7 @@ import prnopt
 from prnopt.cli.groups import AsJson, Need, Plan, Running, Site, listed
 from prnopt.cli.outputs import check_ending, check_outputs
 from prnopt.cli.progress import shown
+from prnopt.formats.json_layout import low_obstacles_to_list
 from prnopt.formats.result_file import certificates_to_dict
 from prnopt.solvers.bound_schedule import BOUNDS
 from prnopt.writing import json_text, write_atomic
@@ -29,10 +30,12 @@ def command(
     problem = site.problem(layout, need)
     with shown(running) as progress:
         found = prnopt.bound(problem, listed(bounds), progress=progress, **running.keywords())
+    obstacles = low_obstacles_to_list(problem.layout)
     text = json_text(
         {
-            "format_version": 1,
-            "layout": {"name": problem.layout.name, "wkt": problem.layout.floor.wkt},
+            "format_version": 2 if obstacles else 1,
+            "layout": {"name": problem.layout.name, "wkt": problem.layout.floor.wkt}
+            | ({"low_obstacles": obstacles} if obstacles else {}),
             "requirement": vars(problem.requirement),
             "lower_bound": found.lower_bound,
             "bounds": dict(found.bounds),

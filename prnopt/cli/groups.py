@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import inspect
+import itertools
 import math
 import sys
 from collections.abc import Callable
@@ -14,7 +15,7 @@ from typer import Argument, Option
 
 from prnopt import formats
 from prnopt.cli.places import read_points, read_zone, warn_of_strips
-from prnopt.model import InputError, Layout, Problem, Requirement
+from prnopt.model import InputError, Layout, LowObstacle, Problem, Requirement
 from prnopt.solve import TIME_LIMIT
 
 Plan = Annotated[str, Argument(metavar="LAYOUT", help="A plan's file, or the name of a built-in layout.")]
@@ -136,10 +137,22 @@ class Site(ReadFlags):
     existing: Annotated[Path | None, Option(metavar="FILE", help="PRNs that are there and stay.")] = None
     mount_height: Annotated[float | None, Option(metavar="M", help="The PRNs' height.")] = None
     tag_height: Annotated[float | None, Option(metavar="M", help="The tags' height.")] = None
+    obstacle: Annotated[
+        list[str] | None, Option(metavar="ZONE", help="A low obstacle to add. Repeatable.")
+    ] = None
+    obstacle_height: Annotated[
+        list[float] | None, Option(metavar="M", help="One for all of --obstacle, or one for each.")
+    ] = None
 
     def files(self) -> list[str | Path | None]:
         """The values that may name a file to read, which no output may replace."""
-        return [self.mount, self.existing, *(self.keep_out or ()), *(self.no_service or ())]
+        return [
+            self.mount,
+            self.existing,
+            *(self.keep_out or ()),
+            *(self.no_service or ()),
+            *(self.obstacle or ()),
+        ]
 
     def reading(self, plan: str) -> formats.Reading:
         reading = super().reading(plan)
@@ -169,9 +182,22 @@ class Site(ReadFlags):
             existing=_points("--existing", self.existing, layout) if self.existing else (),
             mount_height=self.mount_height,
             tag_height=self.tag_height,
+            low_obstacles=self._obstacles(layout),
         )
         warn_of_strips(no_service, ruled)
         return ruled
+
+    def _obstacles(self, layout: Layout) -> list[LowObstacle]:
+        zones, heights = self.obstacle or [], self.obstacle_height or []
+        if len(heights) != len(zones) and not (zones and len(heights) == 1):
+            raise InputError(
+                f"there are {len(zones)} of --obstacle and {len(heights)} of --obstacle-height. "
+                "Give one --obstacle-height M for all obstacles, or one for each."
+            )
+        return [
+            LowObstacle(read_zone("--obstacle", zone, layout), height)
+            for zone, height in zip(zones, itertools.cycle(heights))
+        ]
 
 
 def _points(flag: str, path: str | Path, layout: Layout) -> list[tuple[float, float]]:

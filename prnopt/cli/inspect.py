@@ -64,6 +64,8 @@ def _facts(reading: formats.Reading) -> dict[str, Any]:
         "holes": holes,
         "vertices": int(shapely.get_num_coordinates(layout.floor)) - len(parts) - holes,
         "existing": len(layout.existing),
+        "low_obstacles": len(layout.low_obstacles),
+        "obstacle_heights": sorted({obstacle.height for obstacle in layout.low_obstacles}),
         "layers": reading.layers,
         "layer_lengths": {layer.name: layer.lines.length for layer in reading.source_layers},
         "layer_roles": {layer.name: layer.role for layer in reading.source_layers},
@@ -81,6 +83,7 @@ def _summary(facts: dict[str, Any]) -> str:
         ("size", "{width:.2f} m x {height:.2f} m".format(**facts)),
         ("area", "{area:.1f} m², of which {service_area:.1f} m² is to be served".format(**facts)),
         ("shape", "parts {parts}, holes {holes}, vertices {vertices}".format(**facts)),
+        *([("low", _obstacle_line(facts))] if facts["low_obstacles"] else []),
         *(("layer", line) for line in _layer_lines(facts["layer_lengths"], facts["layer_roles"])),
         *([("levels", ", ".join(facts["levels"]))] if facts["levels"] else []),
         *([("pages", facts["pages"])] if facts["pages"] > 1 else []),
@@ -89,6 +92,11 @@ def _summary(facts: dict[str, Any]) -> str:
     return "\n".join(
         ["{name}: {format}, in {units}".format(**facts), *(f"  {key:<8} {text}" for key, text in rows)]
     )
+
+
+def _obstacle_line(facts: dict[str, Any]) -> str:
+    low, high = facts["obstacle_heights"][0], facts["obstacle_heights"][-1]
+    return f"obstacles {facts['low_obstacles']}, {f'{low:g} to ' * (low < high)}{high:g} m high"
 
 
 def _layer_lines(lengths: dict[str, float], roles: dict[str, str]) -> list[str]:

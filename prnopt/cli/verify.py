@@ -69,8 +69,15 @@ def command(
 
 
 def _warn_of_heights(problem: Problem, prns: tuple[Prn, ...]) -> None:
-    """The check uses one height for all PRNs, so one that hangs higher has less range than it is given."""
-    tags = problem.layout.tag_height or 0.0
+    """The check uses one height for all PRNs, but a higher one has less range, and a lower one less sight."""
+    tags, mount_height = problem.layout.tag_height or 0.0, problem.layout.mount_height or 0.0
+    lower = [prn.z for prn in prns if prn.z is not None and prn.z < mount_height - SNAP]
+    if lower and problem.layout.low_obstacles:
+        print(
+            f"warning: {len(lower)} of the PRNs hang below the {mount_height:g} m that the check takes, and "
+            f"so see over less. To be safe, check again with --mount-height {min(lower):g}.",
+            file=sys.stderr,
+        )
     higher = [prn.z for prn in prns if prn.z is not None and abs(prn.z - tags) > problem.drop + SNAP]
     if higher and problem.requirement.range is not None:
         worst = max(higher, key=lambda z: abs(z - tags))

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import shapely
@@ -12,16 +13,16 @@ from shapely import Geometry
 
 from prnopt.formats.fields import Field, naming
 from prnopt.formats.reading import PlanWarning, Reading
-from prnopt.formats.shapes import CIRCLE_SIDES, shape, shapes, wall, wall_bodies
+from prnopt.formats.shapes import CIRCLE_SIDES, shape, shapes, split_height, wall, wall_bodies
 from prnopt.formats.tidy import without_cracks
 from prnopt.formats.units import assumed_metres, checked_units, in_metres, rings_of, to_metres, unit_frame
 from prnopt.formats.wkt import from_wkt, to_wkt
-from prnopt.model import Frame, InputError, Layout, limits
+from prnopt.model import Frame, InputError, Layout, LowObstacle, limits
 from prnopt.model.errors import number
-from prnopt.model.regions import MAX_COORDINATE, polygons_of
+from prnopt.model.regions import MAX_COORDINATE, polygons_of, simple_parts
 from prnopt.writing import json_text, write_atomic
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # The newest that can be read. Only a layout with low obstacles is written as 2.
 _PART_KEYS = ("name", "outline", "obstacles", "walls", "wall_thickness")
 RULE_KEYS = (
     "mount",
@@ -49,7 +50,8 @@ def read_document(document: Field, name: str, units: str | None = None) -> Readi
             f"the layout is over the limit of {limits.MAX_VERTICES:,} vertices. Simplify or split it."
         )
     drawn: list[Geometry] = []
-    floor = _floor(document, drawn)
+    low: list[LowObstacle] = []
+    floor = _floor(document, drawn, low)
     stated = document["units"].optional(lambda field: checked_units(field.text()))
     assumed = [] if units or stated else [assumed_metres(floor)]
     if units and stated and units != stated:
@@ -63,6 +65,10 @@ def read_document(document: Field, name: str, units: str | None = None) -> Readi
         frame=frame_of(document, unit_frame(units)),
         openings=in_metres(document["openings"].optional(_openings), units),
         warnings=sentences_from_field(document["warnings"]),
+        low_obstacles=[
+            (in_metres(footprint, units), float(to_metres(np.array(height), units)))
+            for footprint, height in low
+        ],
     )
     if any(document[key].given for key in RULE_KEYS):
         layout = apply_rules(layout, document, units)
@@ -95,8 +101,8 @@ def _count_points(value: Any) -> int:
     return 1 if isinstance(value[0], int | float) else sum(map(_count_points, value))
 
 
-def _floor(document: Field, drawn: list[Geometry]) -> Geometry:
-    """The floor in the file's units. `drawn` collects the shapes as they are typed."""
+def _floor(document: Field, drawn: list[Geometry], low: list[LowObstacle]) -> Geometry:
+    """The floor in the file's units. `drawn` collects the shapes as typed, and `low` those with a height."""
     thickness = document["wall_thickness"]
     areas = []
     if document["outline"].given or not document["parts"].otherwise([]).items():
@@ -106,18 +112,31 @@ def _floor(document: Field, drawn: list[Geometry]) -> Geometry:
         part.only(_PART_KEYS)
         drawn.append(outline := shape(part["outline"]))
         own = part["wall_thickness"]
-        areas.append(_cut(outline, part, own if own.given else thickness, drawn))
+        areas.append(_cut(outline, part, own if own.given else thickness, drawn, low))
     whole = polygons_of(shapely.GeometryCollection(areas))
-    floor = _cut(whole if whole.is_valid else shapely.union_all(areas), document, thickness, drawn)
+    floor = _cut(whole if whole.is_valid else shapely.union_all(areas), document, thickness, drawn, low)
     if floor.is_empty:
         raise InputError("the obstacles and walls cover the whole floor. Are all lengths in the same units?")
     return without_cracks(floor)
 
 
-def _cut(outline: Geometry, part: Field, thickness: Field, drawn: list[Geometry]) -> Geometry:
-    """An outline less the obstacles and walls that `part` lists."""
-    obstacles = shapes(part["obstacles"])
-    walls = [wall(item, thickness) for item in part["walls"].otherwise([]).items()]
+def _cut(
+    outline: Geometry, part: Field, thickness: Field, drawn: list[Geometry], low: list[LowObstacle]
+) -> Geometry:
+    """An outline less the full-height obstacles and walls that `part` lists. The others go to `low`."""
+    obstacles = []
+    for item, height in map(split_height, part["obstacles"].otherwise([]).items()):
+        if height is None:
+            obstacles.append(shape(item))
+        else:
+            low.append(LowObstacle(shape(item), height))
+    walls_by_height = defaultdict(list)
+    for item, height in map(split_height, part["walls"].otherwise([]).items()):
+        walls_by_height[height].append(wall(item, thickness))
+    walls = walls_by_height.pop(None, [])
+    for height, alike in walls_by_height.items():
+        bodies = simple_parts(polygons_of(shapely.union_all(wall_bodies(alike, outline))).simplify(0))
+        low += [LowObstacle(body, cast(float, height)) for body in bodies]
     drawn += [*obstacles, *(shapely.LineString(one.points) for one in walls)]
     solids = obstacles + wall_bodies(walls, outline)
     if not solids or outline.is_empty:
@@ -169,7 +188,7 @@ def _frame_from_field(field: Field) -> Frame:
 
 
 def rules_to_dict(layout: Layout) -> dict[str, Any]:
-    """All of a layout but its name and floor, with None for each default."""
+    """All of a layout but its name, floor and low obstacles, with None for each default."""
     frame = layout.frame
     return {
         "service": None if layout.service == layout.floor else to_wkt(layout.service),
@@ -186,13 +205,43 @@ def rules_to_dict(layout: Layout) -> dict[str, Any]:
     }
 
 
+def low_obstacles_to_list(layout: Layout) -> list[dict[str, Any]] | None:
+    """As a result file holds them."""
+    return [
+        {"wkt": to_wkt(footprint), "height": height} for footprint, height in layout.low_obstacles
+    ] or None
+
+
 def save_layout(layout: Layout, path: str | Path) -> None:
     """Write an editable JSON layout, in metres, that reads back as the same layout."""
+    write_atomic(path, layout_text(layout))
+
+
+def layout_text(layout: Layout) -> str:
     parts = [_part_to_dict(polygon) for polygon in shapely.get_parts(layout.floor)]
-    document = {"format_version": FORMAT_VERSION, "name": layout.name, "units": "m"}
+    document: dict[str, Any] = {
+        "format_version": 2 if layout.low_obstacles else 1,
+        "name": layout.name,
+        "units": "m",
+    }
     document |= parts[0] if len(parts) == 1 else {"parts": parts}
-    document |= {key: value for key, value in rules_to_dict(layout).items() if value is not None}
-    write_atomic(path, json_text(document))
+    rules = rules_to_dict(layout)
+    if layout.low_obstacles:
+        document["obstacles"] = [
+            *document.get("obstacles", []),
+            *map(_obstacle_to_dict, layout.low_obstacles),
+        ]
+        if layout.service == layout.free_floor:
+            del rules["service"]  # So that the service area follows an obstacle that is moved by hand.
+    document |= {key: value for key, value in rules.items() if value is not None}
+    return json_text(document)
+
+
+def _obstacle_to_dict(obstacle: LowObstacle) -> dict[str, Any]:
+    footprint, height = obstacle
+    if isinstance(footprint, shapely.Polygon) and not footprint.interiors:
+        return {"polygon": shapely.get_coordinates(footprint)[:-1].tolist(), "height": height}
+    return {"wkt": to_wkt(footprint), "height": height}
 
 
 def _part_to_dict(polygon: shapely.Polygon) -> dict[str, Any]:

@@ -21,6 +21,7 @@ from prnopt.formats.fields import Field, naming
 from prnopt.formats.json_layout import (
     frame_of,
     geometry_from_field,
+    low_obstacles_to_list,
     rules_to_dict,
     sentences_from_field,
 )
@@ -64,7 +65,7 @@ def load_result(path: str | Path) -> Result:
 def _version_needed(result: Result) -> int:
     """2 only if a reader of version 1 would misjudge the result by ignoring something in it."""
     need = result.problem.requirement
-    if need.criteria or need.margin:
+    if need.criteria or need.margin or result.problem.layout.low_obstacles:
         return 2
     return 2 if any(certificate.excluded is not None for certificate in result.certificate.values()) else 1
 
@@ -74,7 +75,12 @@ def result_to_dict(result: Result) -> dict[str, Any]:
     layout, unserved = result.problem.layout, result.unserved
     document = {
         "format_version": _version_needed(result),
-        "layout": {"name": layout.name, "wkt": layout.floor, **rules_to_dict(layout)},
+        "layout": {
+            "name": layout.name,
+            "wkt": layout.floor,
+            **rules_to_dict(layout),
+            "low_obstacles": low_obstacles_to_list(layout),
+        },
         "requirement": stated_fields(result.problem.requirement),
         "method": result.method,
         "status": result.status,
@@ -185,6 +191,10 @@ def layout_from_field(document: Field) -> Layout:
         frame=frame_of(field, Frame()),
         openings=field["openings"].optional(geometry_from_field),
         warnings=sentences_from_field(field["warnings"]),
+        low_obstacles=[
+            (geometry_from_field(item["wkt"]), item["height"].number())
+            for item in field["low_obstacles"].otherwise([]).items()
+        ],
     )
 
 

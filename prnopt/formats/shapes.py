@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -12,7 +13,8 @@ from shapely import Geometry
 from prnopt.formats.fields import Field, naming
 from prnopt.formats.wkt import from_wkt
 from prnopt.model import InputError, tolerance
-from prnopt.model.regions import checked_area
+from prnopt.model.errors import number
+from prnopt.model.regions import MAX_COORDINATE, checked_area
 
 CIRCLE_SIDES = 16
 _DECIMALS = 9  # Computed corners are rounded, so that 3 + 0.1 meets a typed 3.1.
@@ -24,7 +26,10 @@ class Wall(NamedTuple):
 
 
 def shape(field: Field) -> Geometry:
-    """A list of points, {"rectangle": [corner, corner]}, {"circle": centre, "radius": r}, or WKT."""
+    """A list of points, {"rectangle": [corner, corner]}, {"circle": centre, "radius": r}, or WKT.
+
+    Points or WKT may also stand in an object, as {"polygon": points} or {"wkt": text}, to take further keys.
+    """
     if isinstance(field.value, str):
         with naming(field.place):
             return checked_area("the shape", from_wkt(field.value))
@@ -33,13 +38,31 @@ def shape(field: Field) -> Geometry:
         if len(np.unique(points, axis=0)) < 3:
             raise InputError(f"{field.place} needs at least 3 different points")
         return checked_area(field.place, shapely.Polygon(points))
-    field.only(("rectangle", "circle", "radius", "name"))
+    field.only(("rectangle", "circle", "radius", "polygon", "wkt", "name"))
+    for key in ("polygon", "wkt"):
+        if field[key].given and not isinstance(field[key].value, dict):
+            field.only((key, "name"))
+            return shape(field[key])
     return checked_area(field.place, _circle(field) if field["circle"].given else _rectangle(field))
 
 
 def shapes(field: Field) -> list[Geometry]:
     """A list of shapes; none if it is absent."""
     return [shape(item) for item in field.otherwise([]).items()]
+
+
+def split_height(field: Field) -> tuple[Field, float | None]:
+    """An obstacle or a wall without its "height", and that height. None stands for full height."""
+    if not isinstance(field.value, dict):
+        return field, None
+    rest = Field({key: value for key, value in field.value.items() if key != "height"}, field.place)
+    if "height" not in field.value:
+        for key in field.value:
+            if difflib.get_close_matches(str(key).lower(), ["height"], cutoff=0.7):
+                field.only(("height", *(other for other in field.value if other != key)))
+    return rest, field["height"].optional(
+        lambda height: number(height.place, height.number(), 0, MAX_COORDINATE)
+    )
 
 
 def _rectangle(field: Field) -> Geometry:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from prnopt.formats.fields import Field, suggestion
 from prnopt.formats.json_layout import read_document
-from prnopt.generate import halls, office, rooms
+from prnopt.generate import furnished, halls, office, rooms
 from prnopt.generate.sketch import Sketch
 from prnopt.model import InputError, Layout, limits
 from prnopt.model.errors import number, whole
@@ -19,12 +19,16 @@ _LONGEST = 100_000  # Metres.
 
 
 class _Family(NamedTuple):
-    """`smallest` is the least width and height. `vertices` estimates their number from width and height."""
+    """`smallest` is the least width and height. `vertices` estimates their number from width and height.
 
-    draw: Callable[[float, float, Random], Sketch]
+    `draw` takes the width, the height and a random generator, and by name any of the family's `options`.
+    """
+
+    draw: Callable[..., Sketch]
     size: tuple[float, float] | None
     smallest: float
     vertices: Callable[[float, float], float]
+    options: tuple[str, ...] = ()
 
 
 _FAMILIES = {
@@ -34,17 +38,53 @@ _FAMILIES = {
     "rooms": _Family(rooms.irregular, None, 5, lambda width, height: width * height / 4.3),
     "office": _Family(office.office, (120, 50), 15, lambda width, height: width * (height / 14 + 2.5)),
     "warehouse": _Family(halls.warehouse, (300, 150), 20, lambda width, height: width * height / 50),
+    "store": _Family(
+        furnished.store, (36, 24), 12, lambda width, height: width * height / 4.5, ("clutter_height",)
+    ),
+    "factory": _Family(
+        furnished.factory,
+        (120, 60),
+        10,
+        lambda width, height: width * height / 4.8,
+        ("density", "clutter_height"),
+    ),
 }
 FAMILIES = tuple(_FAMILIES)
 
 
 def generate(
-    family: str, *, width: float | None = None, height: float | None = None, seed: int = 0
+    family: str,
+    *,
+    width: float | None = None,
+    height: float | None = None,
+    seed: int = 0,
+    density: float | None = None,
+    clutter_height: float | None = None,
 ) -> Layout:
     """A floor of one of the `FAMILIES`, `width` by `height` metres. The same arguments give the same floor.
 
-    Each family has a usual size. That of `rooms` is drawn from 10 to 30 m a side.
-    Sizes are rounded to centimetres.
+    Parameters
+    ----------
+    family : str
+        One of `FAMILIES`. A "store" and a "factory" have low obstacles, and heights for PRNs and tags.
+    width, height : float, optional
+        The floor's size in metres, which is rounded to centimetres. Each family has a usual size. That of
+        "rooms" is drawn from 10 to 30 m a side.
+    seed : int
+        Another seed gives another floor.
+    density : float, optional
+        The share of a factory's floor that machines cover, up to 0.6. The default is 0.2.
+    clutter_height : float, optional
+        The height in metres of a factory's machines (2 by default) or of a store's shelves (1.6).
+
+    Returns
+    -------
+    Layout
+
+    Examples
+    --------
+    >>> len(generate("factory").low_obstacles)
+    300
     """
     if family not in _FAMILIES:
         raise InputError(f"there is no family {family!r}. {suggestion(str(family), FAMILIES)}")
@@ -57,8 +97,20 @@ def generate(
             f"{family} at {width:g} m by {height:g} m would have about {vertices:,.0f} vertices, "
             f"and the limit is {limits.MAX_VERTICES:,}. Choose a smaller size."
         )
-    document = kind.draw(width, height, random).document()
+    document = kind.draw(width, height, random, **_options(family, density, clutter_height)).document()
     return read_document(Field(document), f"{family}-{width:g}x{height:g}-{seed}").layout
+
+
+def _options(family: str, density: float | None, clutter_height: float | None) -> dict[str, float]:
+    options = {}
+    if density is not None:
+        options["density"] = number("density (a share, such as 0.2)", density, 0.01, furnished.MOST_CLUTTER)
+    if clutter_height is not None:
+        options["clutter_height"] = number("clutter_height", clutter_height, 0, _LONGEST)
+    for name in options.keys() - _FAMILIES[family].options:
+        takers = " and ".join(other for other, kind in _FAMILIES.items() if name in kind.options)
+        raise InputError(f"{name} is for {takers}, not for {family}")
+    return options
 
 
 def _side(name: str, metres: float, smallest: float) -> float:

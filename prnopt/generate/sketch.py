@@ -31,18 +31,19 @@ class Box(NamedTuple):
 
 @dataclass
 class Sketch:
-    """An outline, obstacles and walls. What is added is rounded to centimetres, as if typed."""
+    """An outline, obstacles, walls and site rules. What is added is rounded to centimetres, as if typed."""
 
     outline: Any
     obstacles: list[Any] = field(default_factory=list)
     walls: list[Any] = field(default_factory=list)
+    rules: dict[str, float] = field(default_factory=dict)
 
     @classmethod
     def rectangle(cls, width: float, height: float) -> Sketch:
         return cls({"rectangle": [[0, 0], [width, height]]})
 
-    def block(self, box: Box) -> None:
-        self.obstacles.append({"rectangle": _typed([box[:2], box[2:]])})
+    def block(self, box: Box, height: float | None = None) -> None:
+        self.obstacles.append({"rectangle": _typed([box[:2], box[2:]]), "height": height})
 
     def column(self, x: float, y: float, side: float) -> None:
         self.block(Box(x - side / 2, y - side / 2, x + side / 2, y + side / 2))
@@ -56,7 +57,7 @@ class Sketch:
 
     def document(self) -> dict[str, Any]:
         walls = {"wall_thickness": WALL_THICKNESS, "walls": self.walls} if self.walls else {}
-        return {"units": "m", "outline": self.outline, "obstacles": self.obstacles, **walls}
+        return {"units": "m", "outline": self.outline, "obstacles": self.obstacles, **walls, **self.rules}
 
 
 def _typed(points: Iterable[tuple[float, ...]]) -> list[list[float]]:

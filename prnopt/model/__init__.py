@@ -3,6 +3,7 @@
 from prnopt.model.errors import InputError
 from prnopt.model.frame import Frame
 from prnopt.model.layout import Layout
+from prnopt.model.obstacles import LowObstacle
 from prnopt.model.problem import Problem
 from prnopt.model.requirement import Requirement
 from prnopt.model.result import Certificate, ModelOutcome, Prn, Result, Step, Unserved
@@ -12,6 +13,7 @@ __all__ = [
     "Frame",
     "InputError",
     "Layout",
+    "LowObstacle",
     "ModelOutcome",
     "Prn",
     "Problem",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -14,6 +15,7 @@ from shapely import Geometry
 from prnopt.model import tolerance
 from prnopt.model.errors import InputError, number
 from prnopt.model.frame import Frame
+from prnopt.model.obstacles import LowObstacle, check_heights, checked_obstacles, united_footprints
 from prnopt.model.regions import checked_area, checked_geometry, checked_points
 from prnopt.model.site_rules import SiteRules
 
@@ -29,6 +31,9 @@ class Layout:
     PRNs hang at `mount_height` and tags are carried at `tag_height`. `frame` leads back to the source file.
     `openings` are areas that cover the doors and windows, which do not count as walls to mount on.
     `warnings` are the reader's doubts about the floor, which results and reports repeat.
+
+    `low_obstacles` are (footprint, height) pairs; see `LowObstacle`. Their footprints are part of the floor,
+    since signals and PRNs may be above them, and are taken out of the service area.
     """
 
     floor: Geometry
@@ -41,6 +46,7 @@ class Layout:
     frame: Frame
     openings: Geometry | None
     warnings: tuple[str, ...]
+    low_obstacles: tuple[LowObstacle, ...]
 
     def __init__(
         self,
@@ -55,16 +61,18 @@ class Layout:
         frame: Frame | None = None,
         openings: Geometry | None = None,
         warnings: Sequence[str] = (),
+        low_obstacles: Sequence[tuple[Geometry, float]] = (),
     ) -> None:
         floor = checked_area("the floor", floor)
         if tolerance.slack(floor.bounds) > tolerance.MAX_SLACK * tolerance.diagonal(floor.bounds):
             raise InputError("the floor is too small for its distance from (0, 0). Move it nearer.")
         if tag_height is not None and mount_height is None:
             raise InputError("a tag height needs a mounting height too (--mount-height)")
+        obstacles = checked_obstacles(low_obstacles)
         values = {
             "floor": floor,
             "name": str(name),
-            "service": _service(floor, service),
+            "service": _off_obstacles(floor, _service(floor, service), obstacles),
             "mountable": _mountable(floor, mountable),
             "existing": tuple(map(tuple, _on_floor("existing PRNs", floor, existing).tolist())),
             "mount_height": None if mount_height is None else number("mount_height", mount_height, 0),
@@ -72,13 +80,46 @@ class Layout:
             "frame": frame or Frame(),
             "openings": _openings(openings),
             "warnings": (warnings,) if isinstance(warnings, str) else tuple(map(str, warnings)),
+            "low_obstacles": obstacles,
         }
         for key, value in values.items():
             object.__setattr__(self, key, value)
 
+    def check_heights(self) -> None:
+        """Refuse heights that cannot be planned with. A layout may lack them until it is solved."""
+        check_heights(self.low_obstacles, self.mount_height, self.tag_height)
+        if self.open_floor is not self.floor:
+            _on_floor("existing PRNs", self.open_floor, self.existing)
+            if self.open_mountable.is_empty:
+                raise InputError(
+                    f"every place to mount a PRN is inside an obstacle of {self.mount_height:g} m or more"
+                )
+
     @property
     def diagonal(self) -> float:
         return tolerance.diagonal(self.floor.bounds)
+
+    @cached_property
+    def free_floor(self) -> Geometry:
+        """The floor less the footprints of all low obstacles: where a tag can be."""
+        return _off_obstacles(self.floor, self.floor, self.low_obstacles)
+
+    @cached_property
+    def open_floor(self) -> Geometry:
+        """The floor less those low obstacles that reach up to the PRNs, and so are walls."""
+        walls = [
+            one for one in self.low_obstacles if one.blocked_share(self.mount_height, self.tag_height) == 1
+        ]
+        return self.floor if self.mount_height is None else _off_obstacles(self.floor, self.floor, walls)
+
+    @cached_property
+    def open_mountable(self) -> Geometry:
+        """The mountable set, as far as it lies on `open_floor`."""
+        if self.open_floor is self.floor:
+            return self.mountable
+        if self.mountable is self.floor:
+            return self.open_floor
+        return SiteRules(self.open_floor).mountable_on_floor(self.mountable)
 
     def with_rules(
         self,
@@ -91,6 +132,7 @@ class Layout:
         mount_height: float | None = None,
         tag_height: float | None = None,
         standoff: float = 0.0,
+        low_obstacles: Sequence[tuple[Geometry, float]] = (),
     ) -> Layout:
         """This layout with further site rules, on top of those that it has.
 
@@ -110,6 +152,8 @@ class Layout:
             The heights of PRNs and of tags, in metres.
         standoff : float
             Points nearer than this to a wall or an obstacle need no service. PRNs may still go there.
+        low_obstacles : sequence of (polygon, float)
+            Further obstacles, each with its height in metres.
 
         Returns
         -------
@@ -121,8 +165,15 @@ class Layout:
         >>> round(room.service.area), round(room.mountable.length)
         (45, 32)
         """
-        rules, service = SiteRules(self.floor), self.service
-        places = self._places(rules, mount, number("clearance", clearance, 0))
+        # The heights come first, since they decide which obstacles the other rules take for walls.
+        heights = replace(
+            self,
+            mount_height=self.mount_height if mount_height is None else mount_height,
+            tag_height=self.tag_height if tag_height is None else tag_height,
+            low_obstacles=self.low_obstacles + checked_obstacles(low_obstacles),
+        )
+        rules, service = SiteRules(self.floor), heights.service
+        places = heights._places(mount, number("clearance", clearance, 0))
         mountable = rules.mountable_in_both(self.mountable, places)
         if mountable.is_empty and not places.is_empty:
             raise InputError(
@@ -133,20 +184,19 @@ class Layout:
             mountable = rules.outside_zones(mountable, zones)
         if mountable.is_empty:
             raise InputError("the site rules leave no place to mount a PRN")
-        service = rules.with_standoff(service, number("standoff", standoff, 0))
+        service = SiteRules(heights.free_floor).with_standoff(service, number("standoff", standoff, 0))
         if (zones := _united("no_service", no_service)) is not None:
             service = rules.without_service(service, zones)
         return replace(
-            self,
+            heights,
             service=service,
             mountable=mountable,
             existing=self.existing + tuple(map(tuple, checked_points("existing PRNs", existing))),
-            mount_height=self.mount_height if mount_height is None else mount_height,
-            tag_height=self.tag_height if tag_height is None else tag_height,
         )
 
-    def _places(self, rules: SiteRules, mount: str | ArrayLike, clearance: float) -> Geometry:
+    def _places(self, mount: str | ArrayLike, clearance: float) -> Geometry:
         """Where `mount` and `clearance` alone allow a PRN."""
+        rules = SiteRules(self.open_floor)
         if not isinstance(mount, str):
             return rules.points_clear_of_walls(_on_floor("mounting points", self.floor, mount), clearance)
         if mount == "walls":
@@ -175,6 +225,20 @@ def _service(floor: Geometry, service: Geometry | None) -> Geometry:
     if service.is_empty:
         raise InputError("the service area lies off the floor")
     return service
+
+
+def _off_obstacles(floor: Geometry, area: Geometry, obstacles: Sequence[LowObstacle]) -> Geometry:
+    """An area less the obstacles' footprints. One that keeps off them already is returned as it is."""
+    if not obstacles:
+        return area
+    if area is not floor:
+        cores = shapely.buffer(
+            [one.footprint for one in obstacles], -2 * tolerance.rule_hair(floor.bounds), join_style="mitre"
+        )
+        shapely.prepare(area)
+        if not (shapely.intersects(area, cores)).any():
+            return area
+    return SiteRules(floor).without_service(area, united_footprints(obstacles), "the low obstacles")
 
 
 def _mountable(floor: Geometry, mountable: Geometry | None) -> Geometry:

@@ -23,9 +23,15 @@ class Problem:
         if not isinstance(self.requirement, Requirement):
             kind = type(self.requirement).__name__
             raise InputError(f"requirement must be a prnopt.Requirement, not {kind}")
+        self.layout.check_heights()
         limit, budget = self.requirement.range, self.requirement.budget
         if limit is not None and self.drop >= limit:
             raise InputError(f"PRNs hang {self.drop:g} m from the tags, beyond the range of {limit:g} m")
+        if self.requirement.margin >= self.reach:
+            raise InputError(
+                f"the margin of {self.requirement.margin:g} m must be less than the range as measured on the "
+                f"floor, which is {self.reach:.3g} m at these heights"
+            )
         if budget is not None and budget < len(self.layout.existing):
             raise InputError(
                 f"the budget of {budget} counts the {len(self.layout.existing)} existing PRNs too; raise it"

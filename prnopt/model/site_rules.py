@@ -52,11 +52,13 @@ class SiteRules:
             )
         return self._world(clear)
 
-    def without_service(self, service: Geometry, zones: Geometry) -> Geometry:
-        """The service area less the `no_service` zones."""
+    def without_service(
+        self, service: Geometry, zones: Geometry, name: str = "the no_service zones"
+    ) -> Geometry:
+        """The service area less some zones, which an error calls by `name`."""
         rest = area_without(self._local(service), self._local(zones), self._sliver, self._hair)
         if rest.is_empty:
-            raise InputError("the no_service zones leave nothing to serve")
+            raise InputError(f"{name} leave nothing to serve")
         return self._world(rest)
 
     def clear_of_walls(self, clearance: float) -> Geometry:

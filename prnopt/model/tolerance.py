@@ -22,6 +22,9 @@ ARC_DEPTH = 1e-4  # Share of the range by which a reported unserved region may r
 CRITERION_DEPTH = 2e-3  # The same along the edge of where a criterion holds, as a share of the way to a PRN.
 ARC_SIDES = 96  # Sides of the polygon that stands in for a circle in a LoS area.
 STANDOFF_SIDES = 16  # The same for the circle that a standoff draws about a corner. It errs by under 2%.
+MARGIN_SIDES = (
+    16  # The same for the circle of a margin, where it is not followed exactly. It errs by under 2%.
+)
 THIN = 1e-6  # An area no wider than this is no place to mount a PRN.
 SOLVER_SLACK = 1e-4  # Taken off an integer solver's floating-point bound before it is rounded up.
 

@@ -18,7 +18,7 @@ from prnopt.compute.deadline import NO_DEADLINE, Deadline
 from prnopt.compute.parallel import Batch, collect
 from prnopt.geometry.arrangement.walk import Cells, Walk, advance, begin, halve, new_walk, split
 from prnopt.geometry.planar.primitives import Point, area_in_disc, box_of, distance_range, middle, turn
-from prnopt.geometry.visibility.los_areas import LosAreas, holds
+from prnopt.geometry.visibility.los_areas import LosAreas, holds, reach_of
 from prnopt.model import tolerance
 from prnopt.model.regions import polygons_of
 from prnopt.service.groups import LARGEST_GROUP, GroupSearch, first_group, new_group_search
@@ -105,6 +105,7 @@ def _serve_point(context: _Context, covering: int, without: int, point: Point, r
         areas.start,
         areas.outlines,
         areas.holes,
+        areas.extra_reach,
         reach,
         0.0,
         areas.noise,
@@ -132,7 +133,7 @@ def _barely_enters_circle(context: _Context, area: int) -> bool:
         context.walk.piece, sizes.corners, los_areas.centres[area, 0], los_areas.centres[area, 1]
     )
     if sizes.last_edge - sizes.first_edge == 1:
-        return los_areas.reach - near <= arc_depth * los_areas.reach
+        return reach_of(los_areas, area) - near <= arc_depth * los_areas.reach
     # With more edges in play the exact area is not known, so the piece itself has to be negligible.
     return far - near <= arc_depth**2 * los_areas.reach
 
@@ -228,7 +229,11 @@ def _write_triangles(context: _Context, circle: int, probe: Point, out: np.ndarr
         )
         if one_arc:
             area -= area_in_disc(
-                triangle, 3, los_areas.centres[circle, 0], los_areas.centres[circle, 1], los_areas.reach
+                triangle,
+                3,
+                los_areas.centres[circle, 0],
+                los_areas.centres[circle, 1],
+                reach_of(los_areas, circle),
             )
         written.probe[0], written.probe[1], written.area = probe[0], probe[1], max(0.0, area)
         for member in range(LARGEST_GROUP):

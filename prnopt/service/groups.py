@@ -2,6 +2,8 @@
 
 A group is well separated if each two members are at least the MSD apart, and each three form a triangle with
 no angle under the MSA. Groups are found by a depth-first search that adds one fitting member at a time.
+
+With a margin, a group has to stay well separated however each of its new members is moved by that much.
 """
 
 from __future__ import annotations
@@ -11,24 +13,36 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from prnopt.compute.compiled import inlined, kernel, subroutine
 from prnopt.compute.sparse_rows import SparseRows
-from prnopt.geometry.planar.primitives import Point
+from prnopt.geometry.planar.primitives import Point, length
 
 LARGEST_GROUP = 4
 
 
 class GroupRule(NamedTuple):
-    """`los` PRNs, each two at least `msd` apart, each three with no angle whose cosine exceeds `cosine`."""
+    """`los` PRNs, each two at least `msd` apart, each three with no angle whose cosine exceeds `cosine`.
+
+    Each PRN may be off by `margin`, unless it is at one of the `exact` positions, which are in rising order.
+    `msd` is for two PRNs that may both be off, and so includes twice the margin. A new PRN on top of an
+    existing one counts as exact, which is safe: the existing one can take its place in any group.
+    """
 
     los: int
     msd: float
     cosine: float
+    margin: float
+    exact: np.ndarray
 
     @staticmethod
-    def of(los: int, msd: float, msa: float) -> GroupRule:
-        return GroupRule(los, max(0.0, msd), math.cos(math.radians(msa)) if msa > 0 else 1.0)
+    def of(los: int, msd: float, msa: float, margin: float = 0.0, exact: ArrayLike = ()) -> GroupRule:
+        positions = (
+            np.sort(np.reshape(exact, (-1, 2)) @ np.array([1, 1j])) if margin > 0 else np.empty(0, complex)
+        )
+        cosine = math.cos(math.radians(msa)) if msa > 0 else 1.0
+        return GroupRule(los, msd + 2 * margin if msd > 0 else 0.0, cosine, float(margin), positions)
 
     @property
     def angle(self) -> float:
@@ -60,9 +74,64 @@ def second_search(search: GroupSearch) -> GroupSearch:
     return GroupSearch(search.members[LARGEST_GROUP:], search.cursors[LARGEST_GROUP:])
 
 
+@subroutine
+def margin_at(rule: GroupRule, position: Point) -> float:
+    """How far the PRN at this position may be off."""
+    exact, low, high = rule.exact, 0, len(rule.exact)
+    while low < high:
+        half = (low + high) >> 1
+        if (exact[half].real, exact[half].imag) < position:
+            low = half + 1
+        else:
+            high = half
+    return 0.0 if low < len(exact) and (exact[low].real, exact[low].imag) == position else rule.margin
+
+
+@subroutine
+def least_distance(rule: GroupRule, a: Point, b: Point) -> float:
+    """How far apart these two PRNs have to be planned."""
+    return max(0.0, rule.msd - 2 * rule.margin + margin_at(rule, a) + margin_at(rule, b))
+
+
 @inlined
 def is_twin(rule: GroupRule, a: Point, b: Point) -> bool:
-    return (a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 >= rule.msd * rule.msd
+    square = (a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2
+    return square >= rule.msd * rule.msd or (
+        len(rule.exact) > 0 and square >= least_distance(rule, a, b) ** 2
+    )
+
+
+@subroutine
+def angle_loss(sides: tuple[float, float, float], margins: tuple[float, float, float]) -> float:
+    """The most, in radians, that a triangle's angle at its first corner can lose when the corners move.
+
+    Each side lies opposite the corner with the same index. First that corner moves, which changes the angle
+    by at most a / (b c) for each metre. Then each other corner turns its arm of the angle. The bound is tight
+    but for terms in the square of the margins.
+    """
+    opposite, b, c = sides[0], sides[1] - margins[0], sides[2] - margins[0]
+    if b <= margins[2] or c <= margins[1]:
+        return np.inf
+    # The tangent of an arm's turn stands in for the angle, which is smaller.
+    arms = margins[1] / math.sqrt(c * c - margins[1] ** 2) + margins[2] / math.sqrt(b * b - margins[2] ** 2)
+    return margins[0] * opposite / (b * c) + arms
+
+
+@subroutine
+def _keeps_msa(rule: GroupRule, a: Point, b: Point, c: Point) -> bool:
+    """Whether no angle of the triangle can fall under the MSA when its corners are off by their margins."""
+    sides = (
+        length(b[0] - c[0], b[1] - c[1]),
+        length(c[0] - a[0], c[1] - a[1]),
+        length(a[0] - b[0], a[1] - b[1]),
+    )
+    margins, msa = (margin_at(rule, a), margin_at(rule, b), margin_at(rule, c)), math.acos(rule.cosine)
+    for _ in range(3):
+        least = min(math.pi, msa + angle_loss(sides, margins))
+        if sides[1] ** 2 + sides[2] ** 2 - sides[0] ** 2 > 2 * sides[1] * sides[2] * math.cos(least):
+            return False
+        sides, margins = (sides[1], sides[2], sides[0]), (margins[1], margins[2], margins[0])
+    return True
 
 
 @inlined
@@ -75,7 +144,8 @@ def meets_msa(rule: GroupRule, a: Point, b: Point, c: Point) -> bool:
     ca = (cx - ax) ** 2 + (cy - ay) ** 2
     twice_area = (bx - ax) * (cy - ay) - (by - ay) * (cx - ax)
     sine_squared = (1 - rule.cosine) * (1 + rule.cosine)
-    return twice_area != 0 and twice_area * twice_area >= sine_squared * max(ab * bc, bc * ca, ca * ab)
+    wide = twice_area != 0 and twice_area * twice_area >= sine_squared * max(ab * bc, bc * ca, ca * ab)
+    return wide and (rule.margin == 0 or _keeps_msa(rule, a, b, c))
 
 
 @inlined

@@ -35,11 +35,12 @@ from prnopt.geometry.visibility.los_areas import LosAreas, unobstructed
 from prnopt.geometry.visibility.outline import vertex
 from prnopt.model.regions import simple_parts
 from prnopt.service.coverage import Pieces, Query, classify
-from prnopt.service.groups import GroupRule
+from prnopt.service.groups import GroupRule, angle_loss, least_distance, margin_at
 from prnopt.service.scene import Scene
 
 _MOST_CORNERS = 200  # An area that would get more is scaled down instead of clipped.
 _MOST_TANGENTS = 64  # Cuts along one circle.
+_MOST_HALVINGS = 12  # Of the square in which a margin's effect on the angles is bounded.
 _TANGENT_GAP = 1.002  # A corner within this many radii of a circle's centre is pulled in, not cut off.
 _ON_EDGE = 200  # In range tolerances: about 1e-6 of the diagonal.
 _ARC_DEPTH = 4e-3  # Coarser than the verifier's, since every triangle adds constraints.
@@ -143,16 +144,70 @@ def _keep_in_range(area: _Area, triangle: np.ndarray, los_areas: LosAreas) -> No
 
 
 @subroutine
+def _keep_out_of_holes(area: _Area, los_areas: LosAreas, triangle: int) -> None:
+    """Cut off each hole that meets the polygon, along that edge of it which is farthest from the PRN."""
+    vertices, hole = los_areas.holes.items, los_areas.holes.start[triangle]
+    while hole < los_areas.holes.start[triangle + 1]:
+        meets, farthest, ux, uy = False, -np.inf, 0.0, 0.0
+        for i in range(hole, hole + vertices[hole].left - 1):
+            (ax, ay), (bx, by) = vertex(vertices, i), vertex(vertices, i + 1)
+            size = length(bx - ax, by - ay)
+            meets |= crosses(area.corners, area.size[0], (ax, ay), (bx, by), 0.0)
+            outside = -turn(ax, ay, bx, by, area.x, area.y) / size
+            if outside > farthest:
+                farthest, ux, uy = outside, (ay - by) / size, (bx - ax) / size
+        if farthest < 0:
+            area.size[0] = 0
+        elif meets:
+            _limit(area, ux, uy, farthest - los_areas.range_tolerance)
+        hole += vertices[hole].left
+
+
+@subroutine
+def _least_angles(area: _Area, rule: GroupRule, a: Point, b: Point) -> tuple[float, float, float]:
+    """The least angles at a, at b and at the PRN with which the three keep the MSA under the margin.
+
+    These depend on the triangle's sides, so the polygon is cut down to a square within which they hold.
+    """
+    msa = math.acos(rule.cosine)
+    if rule.margin == 0:
+        return msa, msa, msa
+    ab, to_a, to_b = (
+        length(a[0] - b[0], a[1] - b[1]),
+        length(a[0] - area.x, a[1] - area.y),
+        length(b[0] - area.x, b[1] - area.y),
+    )
+    at_a = math.acos((ab * ab + to_a * to_a - to_b * to_b) / (2 * ab * to_a))
+    at_b = math.acos((ab * ab + to_b * to_b - to_a * to_a) / (2 * ab * to_b))
+    off_a, off_b, step = margin_at(rule, a), margin_at(rule, b), min(to_a, to_b)
+    for _ in range(_MOST_HALVINGS):
+        step /= 2
+        least_a = msa + angle_loss((to_b + step, to_a - step, ab), (off_a, off_b, rule.margin))
+        least_b = msa + angle_loss((to_a + step, to_b - step, ab), (off_b, off_a, rule.margin))
+        least = msa + angle_loss((ab, to_b - step, to_a - step), (rule.margin, off_a, off_b))
+        # An angle has to have about as much to spare as a move of this size can take from it.
+        spare = min(at_a - least_a, at_b - least_b, math.pi - at_a - at_b - least)
+        if spare > 0.25 * step / max(to_a, to_b):
+            for ux, uy in ((1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0)):
+                _limit(area, ux, uy, step / math.sqrt(2))
+            return least_a, least_b, least
+    area.size[0] = 0
+    return msa, msa, msa
+
+
+@subroutine
 def _keep_well_spaced(area: _Area, rule: GroupRule, a: Point, b: Point) -> None:
     """Stay in the well-spaced area of the twin a, b, on the PRN's side of it."""
     (ax, ay), (bx, by) = (b, a) if turn(a[0], a[1], b[0], b[1], area.x, area.y) < 0 else (a, b)
-    size, cosine, sine = length(bx - ax, by - ay), rule.cosine, math.sqrt(1 - rule.cosine**2)
+    at_a, at_b, at_prn = _least_angles(area, rule, (ax, ay), (bx, by))
+    size = length(bx - ax, by - ay)
     tx, ty = (bx - ax) / size, (by - ay) / size
-    for sign, x, y in ((1.0, ax, ay), (-1.0, bx, by)):
+    for sign, x, y, angle in ((1.0, ax, ay, at_a), (-1.0, bx, by, at_b)):
+        cosine, sine = math.cos(angle), math.sin(angle)
         ux, uy = sign * sine * tx + cosine * ty, sign * sine * ty - cosine * tx
         _limit(area, ux, uy, (x - area.x) * ux + (y - area.y) * uy)
-    rise = size / 2 * cosine / sine
-    _keep_in_disc(area, (ax + bx) / 2 - rise * ty, (ay + by) / 2 + rise * tx, size / 2 / sine)
+    rise = size / 2 / math.tan(at_prn)
+    _keep_in_disc(area, (ax + bx) / 2 - rise * ty, (ay + by) / 2 + rise * tx, size / 2 / math.sin(at_prn))
 
 
 @subroutine
@@ -163,7 +218,12 @@ def _keep_separated(area: _Area, rule: GroupRule, prns: np.ndarray, group: np.nd
         ax, ay = prns[group[k], 0], prns[group[k], 1]
         away = length(ax - area.x, ay - area.y)
         if rule.msd > 0:
-            _limit(area, (ax - area.x) / away, (ay - area.y) / away, away - rule.msd)
+            _limit(
+                area,
+                (ax - area.x) / away,
+                (ay - area.y) / away,
+                away - least_distance(rule, (ax, ay), (area.x, area.y)),
+            )
         for j in range(k if rule.cosine < 1 else 0):
             if group[j] != mover:
                 _keep_well_spaced(area, rule, (ax, ay), (prns[group[j], 0], prns[group[j], 1]))
@@ -189,6 +249,7 @@ def _clip_squares(
             area.corners[k, 0], area.corners[k, 1] = area.x + square[k, 0], area.y + square[k, 1]
         for triangle in triangles:
             _keep_in_sight(area, los_areas, triangle)
+            _keep_out_of_holes(area, los_areas, triangle)
         for triangle in triangles:
             _keep_in_range(area, los_areas.corners[triangle], los_areas)
             _keep_separated(area, rule, prns, dependents.groups[triangle], prn)
@@ -222,7 +283,8 @@ def mounting_areas_of(scene: Scene, new: np.ndarray, movers: np.ndarray, deadlin
     views = scene.sight.of_cells(pieces.triangles, deadline)
     dependents = _Dependents(movers, rows.start, views, np.array(pieces.groups, order="C"))
     need = scene.problem.requirement
-    rule = GroupRule.of(need.los, need.msd, need.msa)  # With nothing forgiven, to leave the verifier some.
+    # With nothing forgiven, to leave the verifier some.
+    rule = GroupRule.of(need.los, need.msd, need.msa, need.margin, scene.sight.exact)
     square = min(2 * scene.reach, scene.diagonal) * np.array([(-1.0, -1), (1, -1), (1, 1), (-1, 1)])
 
     def fill(batch: Batch) -> int:

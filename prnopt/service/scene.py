@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -14,12 +15,14 @@ from prnopt.compute.deadline import NO_DEADLINE, Deadline
 from prnopt.compute.sparse_rows import SparseRows
 from prnopt.geometry.arrangement.walk import CellIndex
 from prnopt.geometry.planar.grid import IndexedTriangles, indexed_triangles
-from prnopt.geometry.planar.offset import grown
+from prnopt.geometry.planar.offset import grown, shrunk
 from prnopt.geometry.planar.triangles import areas, hyper_triangulation, triangulate
-from prnopt.geometry.visibility.los_areas import Sight, points_within
+from prnopt.geometry.visibility.los_areas import points_within
+from prnopt.geometry.visibility.low_obstacles import LowPieces, low_pieces
 from prnopt.geometry.visibility.mesh import mesh_of
 from prnopt.geometry.visibility.polygons import polygons_from, rings_of
-from prnopt.model import InputError, Problem, tolerance
+from prnopt.geometry.visibility.sight import Sight
+from prnopt.model import Problem, tolerance
 from prnopt.model.regions import polygons_of, simple_parts
 from prnopt.service.coverage import UNSERVED, Pieces, Query, classify
 from prnopt.service.groups import GroupRule
@@ -35,14 +38,13 @@ class Scene:
     Coordinates are the layout's less `origin`, which is zero unless the floor lies far from (0, 0). `reach`
     is the range as measured on the floor. `sight`, `group_rule` and `rule` forgive what the verifier
     forgives. `generous_sight` and `generous_group_rule` forgive a little more, and are for lower bounds.
+    They also ignore the margin, since a bound for the plain requirement holds with one too.
 
     Solvers deal in *new* PRNs only. The scene adds the `existing` ones wherever it judges a deployment.
     """
 
     def __init__(self, problem: Problem) -> None:
         layout, need = problem.layout, problem.requirement
-        if need.margin > 0:
-            raise InputError("a margin cannot be planned for or verified yet")
         self.problem = problem
         self.los = need.los
         self.diagonal = layout.diagonal
@@ -54,10 +56,13 @@ class Scene:
         self.origin = np.where(np.abs(corner) > 8 * self.diagonal, corner, 0.0)
         self.floor, self.service, self.mountable = (
             shapely.transform(region, self.local)
-            for region in (layout.floor, layout.service, layout.mountable)
+            for region in (layout.open_floor, layout.service, layout.open_mountable)
         )
         self.existing = self.local(np.reshape(layout.existing, (-1, 2)))
-        self.group_rule = GroupRule.of(need.los, need.msd - self.slack, need.msa - tolerance.ANGLE_SLACK)
+        self._exact = self.existing  # A subproblem counts new PRNs as existing too, but they may be off.
+        self.group_rule = GroupRule.of(
+            need.los, need.msd - self.slack, need.msa - tolerance.ANGLE_SLACK, need.margin, self.existing
+        )
         self.generous_group_rule = GroupRule.of(
             need.los,
             need.msd - tolerance.BOUND_MSD_FACTOR * self.slack,
@@ -68,7 +73,7 @@ class Scene:
     def _with_regions(self, **changes: object) -> Scene:
         """A scene with other regions, and the same origin and tolerances."""
         scene = copy.copy(self)
-        kept = ("offset_floor", "sight", "generous_sight") if "floor" not in changes else ()
+        kept = ("offset_floor", "_low_obstacles", "sight", "generous_sight") if "floor" not in changes else ()
         for name, member in vars(Scene).items():
             if isinstance(member, cached_property) and name not in kept:
                 vars(scene).pop(name, None)
@@ -80,8 +85,10 @@ class Scene:
         return self._with_regions(service=polygons_of(self.service.difference(region)))
 
     def unseparated(self) -> Scene:
-        """The scene in which any `los` PRNs in sight serve a point."""
+        """The scene in which any `los` PRNs in sight serve a point, and no PRN is off its place."""
         scene = copy.copy(self)
+        if self.problem.requirement.margin > 0:
+            scene.sight = replace(self.sight, margin=0.0)
         scene.group_rule = GroupRule.of(self.los, 0.0, 0.0)
         scene.rule = ServiceRule.of(scene.group_rule)
         return scene
@@ -157,14 +164,45 @@ class Scene:
 
     @cached_property
     def sight(self) -> Sight:
-        return Sight(mesh_of(self.offset_floor, self.noise), self.reach + self.slack / 2, self.slack / 2)
+        mesh, margin = mesh_of(self.offset_floor, self.noise), self.problem.requirement.margin
+        low = self._low_pieces(0.0)
+        return Sight(mesh, self.reach + self.slack / 2, self.slack / 2, low, margin, self._exact)
 
     @cached_property
     def generous_sight(self) -> Sight:
         slack = tolerance.BOUND_FACTOR * self.slack
         # Grown from the verifier's floor, so that it holds that one whichever way its corners were cut.
         roomier = grown(self.offset_floor, slack - self.slack)
-        return Sight(mesh_of(roomier, self.noise), self.reach + slack, self.slack / 2)
+        return Sight(
+            mesh_of(roomier, self.noise),
+            self.reach + slack,
+            self.slack / 2,
+            self._low_pieces(slack - self.slack),
+        )
+
+    @cached_property
+    def _low_obstacles(self) -> tuple[np.ndarray, np.ndarray]:
+        """The low obstacles on this floor that block a share of a sight line: their footprints, with their
+        sides moved in by the slack, and those shares.
+        """
+        layout = self.problem.layout
+        shares = np.array(
+            [one.blocked_share(layout.mount_height, layout.tag_height) for one in layout.low_obstacles]
+        )
+        footprints = shapely.transform(
+            np.array([one.footprint for one in layout.low_obstacles], object), self.local
+        )
+        shapely.prepare(self.floor)
+        blocking = (shares > 0) & (shares < 1) & shapely.intersects(self.floor, footprints)
+        return shrunk(footprints[blocking], self.slack), shares[blocking]
+
+    def _low_pieces(self, further_slack: float) -> LowPieces | None:
+        if not self.problem.layout.low_obstacles:
+            return None
+        footprints, shares = self._low_obstacles
+        if further_slack > 0:
+            footprints = shrunk(footprints, further_slack)
+        return low_pieces(footprints, shares, tolerance.HAIR * self.slack) if len(shares) else None
 
     @cached_property
     def service_triangles(self) -> np.ndarray:

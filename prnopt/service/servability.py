@@ -98,7 +98,9 @@ def _samples(scene: Scene, los_area: LosAreas, places: Geometry, rng: np.random.
 def _made_mountable(scene: Scene, los_area: LosAreas, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The points pulled into range and onto the mountable set, and which of them are then in the LoS area."""
     offsets = points - los_area.centres
-    scale = np.minimum(1.0, scene.reach / (np.linalg.norm(offsets, axis=1, keepdims=True) + 1e-300))
+    scale = np.minimum(
+        1.0, (scene.reach - scene.sight.margin) / (np.linalg.norm(offsets, axis=1, keepdims=True) + 1e-300)
+    )
     points = scene.rounded(project(scene.mounts, los_area.centres + scale * offsets))
     allowed = np.zeros(len(points), bool)
     allowed[points_within(los_area, points).items] = True

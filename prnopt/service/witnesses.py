@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from prnopt.compute.deadline import Deadline
-from prnopt.geometry.visibility.los_areas import LosAreas, Sight, points_within
+from prnopt.geometry.visibility.los_areas import LosAreas, points_within
+from prnopt.geometry.visibility.sight import Sight
 from prnopt.service.scene import Scene
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from prnopt.model.result import relative_gap
 from prnopt.studies.axes import value_text
+from prnopt.studies.layouts import name_without_height
 from prnopt.studies.measures import KINDS
 from prnopt.studies.rows import Record, best, by_label, by_problem, column, grouped
 from prnopt.studies.study_file import NEEDS
@@ -101,6 +102,31 @@ def count_against(records: list[Record], parameter: str) -> Figure | None:
             means = {n: fmean(column(at[tick], "count")) for n, tick in enumerate(ticks) if tick in at}
             ax.plot(list(means), list(means.values()), **chart.style(label))
         ax.set_xticks(range(len(ticks)), ticks)
+        ax.set_ylim(0, 1.05 * ax.get_ylim()[1])
+        _whole_counts(ax)
+    return chart.done()
+
+
+def count_against_height(records: list[Record]) -> Figure | None:
+    """A panel for each layout and requirement that was solved at several mounting heights."""
+
+    def height(record: Record) -> float:
+        return record.trial.job.problem.layout.mount_height or 0.0
+
+    swept = grouped(records, lambda record: (name_without_height(record.problem[0]), record.problem[1]))
+    panels = {key: own for key, own in swept.items() if len(set(map(height, own))) > 1}
+    if not panels:
+        return None
+    titles = (f"{printable(layout, 30)}, {need.los}-LoS" for layout, need in panels)
+    chart = _Panels(titles, "mounting height (m)", "count (solid), bound (dashed)")
+    for ax, own in zip(chart.axes, panels.values(), strict=False):
+        for label, runs in by_label(own).items():
+            at = dict(sorted(grouped(runs, height).items()))
+            counts, bounds = (
+                [fmean(column(one, key)) for one in at.values()] for key in ("count", "lower_bound")
+            )
+            ax.plot(list(at), counts, **chart.style(label))
+            ax.plot(list(at), bounds, linestyle="--", linewidth=1, **chart.style(label))
         ax.set_ylim(0, 1.05 * ax.get_ylim()[1])
         _whole_counts(ax)
     return chart.done()

@@ -27,7 +27,8 @@ def digest(*parts: object) -> str:
 
 
 def layout_digest(layout: Layout) -> str:
-    return digest(layout.floor.wkb_hex, rules_to_dict(layout))
+    obstacles = [(footprint.wkb_hex, height) for footprint, height in layout.low_obstacles]
+    return digest(layout.floor.wkb_hex, rules_to_dict(layout), *obstacles)
 
 
 class Reply(NamedTuple):

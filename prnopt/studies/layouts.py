@@ -25,11 +25,21 @@ _READING: dict[str, Callable[[Field], Any]] = {
     "page": Field.whole,
     "crop": lambda field: [corner.number() for corner in field.items()],
 }
+_SIZES = ("width", "height", "density", "clutter_height")
+_AT_HEIGHT = ", PRNs at "
 
 
 def count_layouts(field: Field) -> int:
     """Without reading or generating any."""
-    return sum(size(_family_axes(entry)) if _is_family(entry) else 1 for entry in axis(field))
+    return sum(
+        (size(_family_axes(entry)) if _is_family(entry) else 1) * len(_at_each_height(entry))
+        for entry in axis(field)
+    )
+
+
+def name_without_height(name: str) -> str:
+    """The name that the layouts of an entry with several mounting heights have in common."""
+    return name.partition(_AT_HEIGHT)[0]
 
 
 class Layouts:
@@ -43,7 +53,7 @@ class Layouts:
     def of(self, field: Field) -> list[tuple[Layout, str]]:
         """Each layout, with the digest of its content."""
         if field.place not in self._read:
-            layouts = [layout for entry in axis(field) for layout in self._entry(entry)]
+            layouts = [layout for entry in axis(field) for layout in self._sweep(entry)]
             self._read[field.place] = [self._distinct(layout) for layout in layouts]
         return self._read[field.place]
 
@@ -54,6 +64,14 @@ class Layouts:
             name = f"{layout.name} ({copy})"
         return (layout if copy == 1 else replace(layout, name=name)), content
 
+    def _sweep(self, entry: Field) -> list[Layout]:
+        """An entry's layouts at each of its mounting heights."""
+        entries = _at_each_height(entry)
+        layouts = [layout for one in entries for layout in self._entry(one)]
+        if len(entries) == 1:
+            return layouts
+        return [replace(one, name=f"{one.name}{_AT_HEIGHT}{one.mount_height:g} m") for one in layouts]
+
     def _entry(self, entry: Field) -> list[Layout]:
         if isinstance(entry.value, str):
             with naming(entry.place):
@@ -61,7 +79,7 @@ class Layouts:
         if not isinstance(entry.value, dict):
             raise entry.wrong('a name, a file, { file = "..." } or { family = "..." }')
         if _is_family(entry):
-            entry.only(("family", "width", "height", "seeds", *RULE_KEYS))
+            entry.only(("family", *_SIZES, "seeds", *RULE_KEYS))
             return [self._ruled(_generated(values), entry) for values in crossed(_family_axes(entry))]
         entry.only(("file", "family", "name", *_READING, *RULE_KEYS))
         options = {key: convert(entry[key]) for key, convert in _READING.items() if entry[key].given}
@@ -87,17 +105,25 @@ class Layouts:
             return apply_rules(layout, Field(rules), "m") if rules else layout
 
 
+def _at_each_height(entry: Field) -> list[Field]:
+    """A list for `mount_height` is an axis."""
+    if not isinstance(entry.value, dict) or not isinstance(entry["mount_height"].value, list):
+        return [entry]
+    heights = axis(entry["mount_height"])
+    return [Field(entry.value | {"mount_height": height.number()}, entry.place) for height in heights]
+
+
 def _is_family(entry: Field) -> bool:
     return isinstance(entry.value, dict) and entry["family"].given
 
 
 def _family_axes(entry: Field) -> dict[str, Field]:
-    sizes = {key: entry[key] for key in ("family", "width", "height") if entry[key].given}
+    sizes = {key: entry[key] for key in ("family", *_SIZES) if entry[key].given}
     return sizes | {"seed": Field(seeds(entry["seeds"]), entry["seeds"].place)}
 
 
 def _generated(values: dict[str, Field]) -> Layout:
     family = values["family"].text()
-    sizes = {key: values[key].positive() for key in ("width", "height") if key in values}
+    sizes = {key: values[key].positive() for key in _SIZES if key in values}
     with naming(", ".join(values[key].place for key in ("family", *sizes))):
         return generate(family, seed=values["seed"].value, **sizes)

@@ -34,6 +34,7 @@ def _charts(records: list[Record]) -> Iterator[tuple[str, Any]]:
     met = [record for record in records if record.met]
     for parameter in dict.fromkeys([*NEEDS, *(key for record in met for key in record.trial.shown)]):
         yield f"count-by-{parameter}", charts.count_against(met, parameter)
+    yield "count-by-mount_height", charts.count_against_height(met)
     yield "gaps", charts.gaps(met)
     yield "time-by-size", charts.time_against_size(met)
     yield "progress", charts.progress(met)

@@ -66,6 +66,8 @@ def record_of(trial: Trial, document: Document | None, cause: str = "") -> Recor
         "remarks": "; ".join(outcome.get("remarks", ())),
         "file": document and f"runs/{job.id}.json",
     }
+    if layout.low_obstacles:
+        row["mount_height"] = layout.mount_height
     row |= {f"option_{key}": value for key, value in job.method.options.items() if value is not None}
     row |= {f"bound_{key.replace('-', '_')}": value for key, value in outcome.get("bounds", {}).items()}
     if model := outcome.get("model"):

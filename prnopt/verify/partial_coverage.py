@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from prnopt.geometry.planar.offset import grown
-from prnopt.geometry.visibility.los_areas import Sight
 from prnopt.geometry.visibility.mesh import mesh_of
+from prnopt.geometry.visibility.sight import Sight
 from prnopt.model import tolerance
 from prnopt.service.scene import Scene
 

@@ -30,12 +30,12 @@ def allow_for_survey(layout: Layout, prns: tuple[Prn, ...], snap: float = SNAP) 
     """
     snap, unnoticed = number("snap", snap, 0), tolerance.SNAP * layout.diagonal
     lines_and_points = gathered([*parts_with(0, layout.mountable), *parts_with(1, layout.mountable)])
-    shapely.prepare([layout.floor, layout.mountable, lines_and_points])
+    shapely.prepare([layout.open_floor, layout.mountable, lines_and_points])
     placed, remarks, beside = [], [], []
     for prn in prns:
         point = shapely.Point(prn.x, prn.y)
-        if not layout.floor.dwithin(point, unnoticed):
-            way_out = shapely.shortest_line(layout.floor, point)
+        if not layout.open_floor.dwithin(point, unnoticed):
+            way_out = shapely.shortest_line(layout.open_floor, point)
             where = f"{_label(prn)} is {_length(way_out.length)} inside a wall"
             if way_out.length <= snap + unnoticed:
                 point = shapely.Point(way_out.coords[0])
@@ -45,7 +45,7 @@ def allow_for_survey(layout: Layout, prns: tuple[Prn, ...], snap: float = SNAP) 
                     f"{where} or outside, more than the {_length(snap)} of --snap, and serves nothing"
                 )
         if not layout.mountable.dwithin(point, unnoticed) and (
-            lines_and_points.dwithin(point, snap) and layout.floor.dwithin(point, unnoticed)
+            lines_and_points.dwithin(point, snap) and layout.open_floor.dwithin(point, unnoticed)
         ):
             beside.append(point)
         placed.append(replace(prn, x=point.x, y=point.y))

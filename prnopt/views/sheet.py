@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
-from prnopt.model import Layout, tolerance
+from prnopt.model import Layout, LowObstacle, tolerance
 from prnopt.model.regions import polygons_of, simple_parts
 from prnopt.views import palette
 from prnopt.views.figures import AS_TEXT, new_figure
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
 
 FONT = 8
 _MARGIN = 0.02
+_HEIGHT_FONT = 6
+_MOST_HEIGHT_KEYS = 4  # With more heights than this, the legend gives their range.
 
 
 def map_size(layout: Layout, items: float) -> tuple[float, float]:
@@ -39,19 +42,34 @@ def map_size(layout: Layout, items: float) -> tuple[float, float]:
 def keep_out_of(layout: Layout) -> Geometry:
     """The floor on which no PRN may go. Empty if PRNs go on lines or points only: those are drawn instead."""
     allowed = polygons_of(layout.mountable)
-    return allowed if allowed.is_empty else _floor_without(layout, allowed)
+    return allowed if allowed.is_empty else _floor_without(layout, allowed, layout.floor)
 
 
 def no_service_of(layout: Layout) -> Geometry:
-    return _floor_without(layout, layout.service)
+    """The floor that needs no service, apart from the footprints of low obstacles."""
+    return _floor_without(layout, layout.service, layout.free_floor)
 
 
-def _floor_without(layout: Layout, region: Geometry) -> Geometry:
-    if region == layout.floor:
+def _floor_without(layout: Layout, region: Geometry, floor: Geometry) -> Geometry:
+    if region == floor:
         return shapely.Polygon()
-    parts = simple_parts(layout.floor.difference(region))
+    parts = simple_parts(floor.difference(region))
     wide = shapely.area(parts) > tolerance.THIN * layout.diagonal * shapely.length(parts)
     return shapely.MultiPolygon(list(parts[wide]))
+
+
+def low_obstacles_of(layout: Layout) -> list[LowObstacle]:
+    """The low obstacles as they are drawn: one polygon each, cut to the floor, and the highest last."""
+    obstacles = sorted(layout.low_obstacles, key=lambda obstacle: obstacle.height)
+    footprints = np.array([obstacle.footprint for obstacle in obstacles], dtype=object)
+    shapely.prepare(layout.floor)
+    cut = ~shapely.covers(layout.floor, footprints)
+    footprints[cut] = shapely.intersection(footprints[cut], layout.floor)
+    return [
+        LowObstacle(part, obstacle.height)
+        for footprint, obstacle in zip(footprints, obstacles, strict=True)
+        for part in simple_parts(polygons_of(footprint))
+    ]
 
 
 def shells_of(floor: Geometry) -> np.ndarray:
@@ -89,6 +107,7 @@ class Sheet:
         self._draw_frame(right - left)
         self._draw_floor()
         self._draw_rules()
+        self._draw_low_obstacles()
 
     def mark_size(self, count: int, largest: float = 7.0) -> float:
         """A diameter in points at which so many marks, spread over the floor, stay apart."""
@@ -192,6 +211,42 @@ class Sheet:
         points = shapely.get_coordinates(places[kind == 0])
         size = self.mark_size(len(points), 5.0)
         self.marks(points, "mounting point", size, marker="+", color=palette.FAINT, mew=0.7, zorder=3.2)
+
+    def _draw_low_obstacles(self) -> None:
+        """Darker for higher, with each height in the legend, and on the obstacle where there is room."""
+        from matplotlib.colors import LinearSegmentedColormap
+        from matplotlib.patches import Patch
+
+        obstacles = low_obstacles_of(self.layout)
+        heights = sorted({obstacle.height for obstacle in obstacles})
+        shades = LinearSegmentedColormap.from_list(
+            "", ["white", palette.LOW_OBSTACLE, palette.LOW_OBSTACLE_EDGE]
+        )
+        style: dict[str, Any] = {"edgecolor": palette.LOW_OBSTACLE_EDGE, "linewidth": 0.4, "zorder": 2.2}
+        for height, alike in groupby(obstacles, lambda obstacle: obstacle.height):
+            shade = shades(0.2 + 0.42 * height / (heights[-1] or 1.0))
+            label = f"obstacle, {height:g} m high" if len(heights) <= _MOST_HEIGHT_KEYS else None
+            self.fill(np.array([footprint for footprint, _ in alike]), label, facecolor=shade, **style)
+        if len(heights) > _MOST_HEIGHT_KEYS:
+            label = f"obstacles, {heights[0]:g} to {heights[-1]:g} m high"
+            self.keys[label] = Patch(facecolor=palette.LOW_OBSTACLE, **style)
+        for footprint, height in obstacles if len(heights) > 1 else ():
+            self._write_on(footprint, f"{height:.3g} m")
+
+    def _write_on(self, polygon: Geometry, text: str) -> None:
+        """Along the polygon's longer side, if the text fits."""
+        left, bottom, right, top = polygon.bounds
+        across, along = sorted((self.scale * (right - left), self.scale * (top - bottom)))
+        if across >= _HEIGHT_FONT and along >= 0.6 * _HEIGHT_FONT * len(text):
+            x, y = polygon.point_on_surface().coords[0]
+            place: dict[str, Any] = {
+                "ha": "center",
+                "va": "center",
+                "rotation": 90 * (top - bottom > right - left),
+            }
+            self.ax.text(
+                x, y, text, fontsize=_HEIGHT_FONT, color=palette.INK, zorder=2.3, clip_on=True, **place
+            )
 
 
 def legend_of(keys: dict[str, Artist], width: float) -> dict[str, Any]:

@@ -64,11 +64,11 @@ class Bench:
         with (self.data / name).open(newline="") as file:
             return list(csv.DictReader(file))
 
-    def check(self, runs: Sequence[Measured]) -> None:
+    def check(self, runs: Sequence[Measured], tool: str = "check_deployment.py") -> None:
         """Say how many of these deployments the brute-force checker beside the data accepts."""
-        checker = self.data.parent / "tools" / "check_deployment.py"
+        checker = self.data.parent / "tools" / tool
         if not checker.exists():
-            print("\nNot checked: there is no tools/check_deployment.py beside the data.")
+            print(f"\nNot checked: there is no tools/{tool} beside the data.")
             return
 
         def passes(run: Measured) -> bool:

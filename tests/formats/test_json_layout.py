@@ -104,7 +104,7 @@ def test_a_saved_layout_reads_back_equal(tmp_path, mount):
         ({"outline": None}, "outline is missing"),
         ({"units": "furlongs"}, "units must be one of"),
         ({"existing": [[20, 20]]}, "off the floor"),
-        ({"format_version": 2}, "Upgrade"),
+        ({"format_version": 3}, "Upgrade"),
     ],
 )
 def test_a_mistake_gets_its_place_and_cause(typed, keys, message):

@@ -35,7 +35,7 @@ from prnopt.geometry.planar.primitives import (
     nearest_in_convex,
 )
 from prnopt.geometry.visibility.holes import NO_HOLE, hole_at, is_inside
-from prnopt.geometry.visibility.los_areas import LosAreas, unobstructed
+from prnopt.geometry.visibility.los_areas import LosAreas, reach_of, unobstructed
 from prnopt.geometry.visibility.outline import HORIZON, WALL, vertex
 
 _MAX_CORNERS = 48  # Of a piece. One with half as many is halved, which sheds corners, and not cut further.
@@ -157,18 +157,18 @@ def begin(walk: Walk, los_areas: LosAreas, cells: Cells, which: int) -> None:
 
 
 @subroutine
-def _side_of_circle(piece: np.ndarray, n: int, x: float, y: float, los_areas: LosAreas) -> int:
+def _side_of_circle(piece: np.ndarray, n: int, x: float, y: float, reach: float, tolerance: float) -> int:
     """1 if the piece is within range of (x, y), -1 if it is out of range, 0 if the circle crosses it."""
     nearest, farthest = np.inf, 0.0
     for k in range(n):
         square = (piece[k, 0] - x) ** 2 + (piece[k, 1] - y) ** 2
         nearest, farthest = min(nearest, square), max(farthest, square)
-    if farthest <= (los_areas.reach + los_areas.range_tolerance) ** 2:
+    if farthest <= (reach + tolerance) ** 2:
         return 1
-    if nearest <= los_areas.reach**2:
+    if nearest <= reach**2:
         return 0
     px, py = nearest_in_convex(piece, n, x, y)
-    return 0 if (px - x) ** 2 + (py - y) ** 2 <= los_areas.reach**2 else -1
+    return 0 if (px - x) ** 2 + (py - y) ** 2 <= reach**2 else -1
 
 
 @subroutine
@@ -220,7 +220,9 @@ def advance(walk: Walk, los_areas: LosAreas) -> bool:
                 continue
             if edge < 0:
                 corner = los_areas.corners[area, -1 - edge]
-                side = _side_of_circle(piece, n, corner[0], corner[1], los_areas)
+                side = _side_of_circle(
+                    piece, n, corner[0], corner[1], reach_of(los_areas, area), los_areas.range_tolerance
+                )
                 out_of_range, cuts = side < 0, side == 0
             else:
                 outline_untested = True
@@ -356,7 +358,7 @@ def split(walk: Walk, los_areas: LosAreas, area: int) -> bool:
             ):
                 corner, radius = (
                     los_areas.corners[area, -1 - edge],
-                    los_areas.reach + los_areas.range_tolerance / 2,
+                    reach_of(los_areas, area) + los_areas.range_tolerance / 2,
                 )
                 line = _line_toward_circle(walk.piece, sizes.corners, corner[0], corner[1], radius)
         elif edge >= 0 and outlines[edge].kind != HORIZON:

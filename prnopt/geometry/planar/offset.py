@@ -71,3 +71,22 @@ def _near_enough(floor: Geometry, offset_floor: Geometry, distance: float) -> bo
     cores = shapely.point_on_surface(shapely.polygons(rings[np.diff(part, prepend=-1) == 0]))
     lost = cores[shapely.covers(offset_floor, cores)]
     return bool(shapely.dwithin(floor, lost, _MOST * distance).all())
+
+
+def shrunk(footprints: np.ndarray, distance: float) -> np.ndarray:
+    """Each obstacle's footprint with its sides moved in by `distance`, as `grown` moves a floor's walls."""
+    with np.errstate(all="ignore"):
+        cores = shapely.buffer(footprints, -distance, join_style="mitre", mitre_limit=2)
+    sound = (
+        shapely.is_valid(cores)
+        & (shapely.area(footprints) - shapely.area(cores) <= _MOST * distance * shapely.length(footprints))
+        & ~shapely.dwithin(shapely.boundary(footprints), cores, _LEAST * distance)
+    )
+    for index in np.flatnonzero(~sound):
+        left, bottom, right, top = footprints[index].bounds
+        spare = right - left + top - bottom
+        surroundings = shapely.box(left - spare, bottom - spare, right + spare, top + spare)
+        cores[index] = polygons_of(
+            surroundings.difference(grown(surroundings.difference(footprints[index]), distance))
+        )
+    return np.asarray(cores)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from prnopt.compute.compiled import subroutine
+from prnopt.compute.compiled import inlined, subroutine
 
 Point = tuple[float, float]
 
@@ -44,6 +44,15 @@ def nearest_on_segment(ax: float, ay: float, bx: float, by: float, x: float, y: 
     dx, dy = bx - ax, by - ay
     share = min(1.0, max(0.0, ((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy + 1e-300)))
     return ax + share * dx, ay + share * dy
+
+
+@inlined
+def ray_hit(origin: Point, through: Point, a: Point, b: Point) -> Point:
+    """Where a ray meets the segment from a, on its right, to b. If it passes by, the nearer end."""
+    before = turn(origin[0], origin[1], through[0], through[1], a[0], a[1])
+    after = turn(origin[0], origin[1], through[0], through[1], b[0], b[1])
+    share = 0.0 if before >= 0 else 1.0 if after <= 0 else before / (before - after)
+    return a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])
 
 
 @subroutine

@@ -11,7 +11,7 @@ import numpy as np
 
 from prnopt.compute.compiled import subroutine
 from prnopt.geometry.planar.grid import nearest
-from prnopt.geometry.planar.primitives import Point, bearing, length, nearest_on_segment, turn
+from prnopt.geometry.planar.primitives import Point, bearing, length, nearest_on_segment, ray_hit
 from prnopt.geometry.visibility.mesh import Mesh
 from prnopt.geometry.visibility.outline import HORIZON, WALL, WINDOW, append, close
 from prnopt.model.tolerance import PARALLEL
@@ -47,13 +47,8 @@ def _hit(points: np.ndarray, x: float, y: float, ray: int, a: int, b: int) -> Po
     """Where the ray from (x, y) through vertex `ray` meets the edge from a to b."""
     if ray in (a, b):
         return points[ray, 0], points[ray, 1]
-    before = turn(x, y, points[ray, 0], points[ray, 1], points[a, 0], points[a, 1])
-    after = turn(x, y, points[ray, 0], points[ray, 1], points[b, 0], points[b, 1])
-    share = 0.0 if before >= 0 else 1.0 if after <= 0 else before / (before - after)
-    return (
-        points[a, 0] + share * (points[b, 0] - points[a, 0]),
-        points[a, 1] + share * (points[b, 1] - points[a, 1]),
-    )
+    through = points[ray, 0], points[ray, 1]
+    return ray_hit((x, y), through, (points[a, 0], points[a, 1]), (points[b, 0], points[b, 1]))
 
 
 @subroutine

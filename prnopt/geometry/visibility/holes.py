@@ -11,11 +11,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from prnopt.compute.compiled import subroutine
-from prnopt.compute.sparse_rows import SparseRows
+from prnopt.compute.sparse_rows import SparseRows, concatenated
 from prnopt.geometry.planar.primitives import turn
 
 HOLE_VERTEX = np.dtype([("x", float), ("y", float), ("left", np.int64)])
 NO_HOLE = -1
+_SPARE = 0.01  # The share of an area's size by which an endless hole reaches beyond it.
 
 
 def no_holes(areas: int) -> SparseRows:
@@ -33,6 +34,12 @@ def holes_from(polygons: Sequence[Sequence[np.ndarray]]) -> SparseRows:
     return SparseRows.from_sizes(sizes, vertices)
 
 
+def joined_holes(first: SparseRows, second: SparseRows) -> SparseRows:
+    """For each area, the holes of both."""
+    order = np.argsort(np.concatenate([first.row_ids, second.row_ids]), kind="stable")
+    return SparseRows(first.start + second.start, concatenated([first.items, second.items]).take(order))
+
+
 def polygons_of_holes(holes: SparseRows, area: int) -> list[np.ndarray]:
     """The inverse of `holes_from`, for one area."""
     vertices = holes.row(area)
@@ -40,6 +47,42 @@ def polygons_of_holes(holes: SparseRows, area: int) -> list[np.ndarray]:
         np.column_stack([vertices["x"], vertices["y"]]), np.flatnonzero(vertices["left"] == 1) + 1
     )
     return [ring[:-1] for ring in rings[:-1]]
+
+
+@subroutine
+def box_around(box: np.ndarray, x: float, y: float, out: np.ndarray) -> int:
+    """Write a rectangle, measured from (x, y), that holds that point and an area's box with room to spare.
+
+    A hole that has no end is cut from it. Returns the number of corners.
+    """
+    left, bottom, right, top = (
+        min(box[0] - x, 0.0),
+        min(box[1] - y, 0.0),
+        max(box[2] - x, 0.0),
+        max(box[3] - y, 0.0),
+    )
+    spare = _SPARE * (right - left + top - bottom)
+    out[0, 0] = out[3, 0] = left - spare
+    out[1, 0] = out[2, 0] = right + spare
+    out[0, 1] = out[1, 1] = bottom - spare
+    out[2, 1] = out[3, 1] = top + spare
+    return 4
+
+
+@subroutine
+def write_hole(polygon: np.ndarray, n: int, x: float, y: float, out: np.ndarray, used: int) -> int:
+    """Append a polygon, moved by (x, y), to `out[:used]`. Returns the new length, or -1 if it does not fit.
+
+    A polygon without area is left out, and a length of -1 is passed on.
+    """
+    if used < 0 or n < 3:
+        return used
+    if used + n + 1 > len(out):
+        return -1
+    for k in range(n + 1):
+        added = out[used + k]
+        added.x, added.y, added.left = x + polygon[k % n, 0], y + polygon[k % n, 1], n + 1 - k
+    return used + n + 1
 
 
 @subroutine

@@ -12,8 +12,8 @@ import numpy as np
 
 from prnopt.compute.compiled import inlined, kernel, subroutine
 from prnopt.geometry.planar.grid import Grid, bin_of
-from prnopt.geometry.visibility.los_areas import LosAreas, holds
-from prnopt.service.groups import LARGEST_GROUP, GroupSearch, new_group_search
+from prnopt.geometry.visibility.los_areas import LosAreas, holds, holds_without_holes
+from prnopt.service.groups import LARGEST_GROUP, GroupSearch, margin_at, new_group_search
 from prnopt.service.rule import ServiceRule, missing_prns
 
 _MOST_IN_SIGHT = 40  # A witness ignores further PRNs, which can only make it look worse served.
@@ -97,15 +97,23 @@ def _judge_again(coverage: WitnessCoverage, cell: np.ndarray, witness: int) -> N
 def place(coverage: WitnessCoverage, witnesses: WeightedWitnesses, prn: int, x: float, y: float) -> None:
     coverage.positions[prn, 0], coverage.positions[prn, 1] = x, y
     counters, links, los_areas, grid = coverage.counters, coverage.links, witnesses.los_areas, witnesses.grid
-    left, bottom = bin_of(grid, x - los_areas.reach, y - los_areas.reach)
-    right, top = bin_of(grid, x + los_areas.reach, y + los_areas.reach)
+    # The witnesses' LoS areas allow for the margin, which does not apply to an existing PRN.
+    rule = coverage.rule.group
+    exact, reach = len(rule.exact) > 0 and margin_at(rule, (x, y)) == 0, los_areas.reach + rule.margin
+    left, bottom = bin_of(grid, x - reach, y - reach)
+    right, top = bin_of(grid, x + reach, y + reach)
     for row in range(bottom, top + 1):
         for k in range(grid.start[row * grid.columns + left], grid.start[row * grid.columns + right + 1]):
             witness = grid.items[k]
             box, status = los_areas.boxes[witness], coverage.status[witness]
             if (x < box[0]) | (y < box[1]) | (x > box[2]) | (y > box[3]):
                 continue
-            if not holds(los_areas, witness, x, y) or status.in_sight == coverage.in_sight.shape[1]:
+            seen = (
+                holds_without_holes(los_areas, witness, x, y, reach)
+                if exact
+                else holds(los_areas, witness, x, y)
+            )
+            if not seen or status.in_sight == coverage.in_sight.shape[1]:
                 continue
             coverage.in_sight[witness, status.in_sight] = prn
             status.in_sight += 1
