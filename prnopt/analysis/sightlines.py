@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -24,7 +25,7 @@ class Sightlines:
     """PRNs and points, given in layout coordinates and kept in the scene's."""
 
     def __init__(self, problem: Problem, prns: ArrayLike, points: ArrayLike) -> None:
-        self.scene = Scene(problem)
+        self.scene = Scene(as_planned(problem))
         self.prns = self.scene.local(_on_floor(problem, prns))
         self.points = self.scene.local(checked_points("the points", points))
 
@@ -37,6 +38,11 @@ class Sightlines:
     def offsets(self, rows: np.ndarray, members: np.ndarray) -> np.ndarray:
         """The step to each of these points from each of its PRNs."""
         return as_complex(self.points)[rows, None] - as_complex(self.prns)[members]
+
+
+def as_planned(problem: Problem) -> Problem:
+    """The problem without its margin. The analyses take each PRN to be where they are told it is."""
+    return replace(problem, requirement=replace(problem.requirement, margin=0.0))
 
 
 def as_complex(points: np.ndarray) -> np.ndarray:

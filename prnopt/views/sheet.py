@@ -72,6 +72,15 @@ def low_obstacles_of(layout: Layout) -> list[LowObstacle]:
     ]
 
 
+def label_place(polygon: Geometry) -> tuple[float, float]:
+    """The middle of a polygon, or its roomiest place if the middle is near an edge or in a hole."""
+    radius = shapely.maximum_inscribed_circle(polygon)
+    middle = polygon.centroid
+    roomy = polygon.contains(middle) and polygon.boundary.distance(middle) > radius.length / 2
+    x, y = middle.coords[0] if roomy else radius.coords[0]
+    return x, y
+
+
 def shells_of(floor: Geometry) -> np.ndarray:
     """The floor's parts with their holes filled."""
     return shapely.polygons(shapely.get_exterior_ring(simple_parts(floor)))
@@ -222,7 +231,7 @@ class Sheet:
         shades = LinearSegmentedColormap.from_list(
             "", ["white", palette.LOW_OBSTACLE, palette.LOW_OBSTACLE_EDGE]
         )
-        style: dict[str, Any] = {"edgecolor": palette.LOW_OBSTACLE_EDGE, "linewidth": 0.4, "zorder": 2.2}
+        style: dict[str, Any] = {"edgecolor": palette.LOW_OBSTACLE_EDGE, "linewidth": 0.4, "zorder": 1.3}
         for height, alike in groupby(obstacles, lambda obstacle: obstacle.height):
             shade = shades(0.2 + 0.42 * height / (heights[-1] or 1.0))
             label = f"obstacle, {height:g} m high" if len(heights) <= _MOST_HEIGHT_KEYS else None
@@ -238,7 +247,7 @@ class Sheet:
         left, bottom, right, top = polygon.bounds
         across, along = sorted((self.scale * (right - left), self.scale * (top - bottom)))
         if across >= _HEIGHT_FONT and along >= 0.6 * _HEIGHT_FONT * len(text):
-            x, y = polygon.point_on_surface().coords[0]
+            x, y = label_place(polygon)
             place: dict[str, Any] = {
                 "ha": "center",
                 "va": "center",

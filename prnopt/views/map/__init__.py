@@ -19,7 +19,7 @@ from shapely import Geometry
 from prnopt.model import Layout, tolerance
 from prnopt.model.regions import simple_parts
 from prnopt.views import palette
-from prnopt.views.sheet import keep_out_of, no_service_of, shells_of
+from prnopt.views.sheet import keep_out_of, label_place, low_obstacles_of, no_service_of, shells_of
 
 Box = tuple[float, float, float, float]
 
@@ -107,12 +107,23 @@ def layout_layers(page: Page, layout: Layout, doors: Geometry | None = None) -> 
         "solid": _building(layout.floor),
         "floor": layout.floor,
         "idle": no_service_of(layout),
+        "low": shapely.GeometryCollection([obstacle.footprint for obstacle in low_obstacles_of(layout)]),
         "barred": keep_out_of(layout),
         "doors": shapely.GeometryCollection(list(doorways)),
         "openings": shapely.GeometryCollection(list(openings)),
         "mounts": shapely.GeometryCollection(list(mounts[shapely.get_dimensions(mounts) < 2])),
     }
     return {name: page.shape(region) for name, region in regions.items()}
+
+
+def height_captions(page: Page, layout: Layout) -> list[dict[str, Any]]:
+    """Each low obstacle's height, which the map shows once the obstacle is large enough on the screen."""
+    captions = []
+    for footprint, height in low_obstacles_of(layout):
+        ((x, y),) = page.points(np.array(label_place(footprint))).tolist()
+        room = round(footprint.area**0.5, 2)
+        captions.append({"x": x, "y": y, "text": f"{height:.3g} m", "kind": "height", "room": room})
+    return captions
 
 
 def _building(floor: Geometry) -> Geometry:
@@ -131,6 +142,8 @@ def stylesheet() -> str:
         "floor": palette.FLOOR,
         "obstacle": palette.OBSTACLE,
         "idle": palette.NO_SERVICE,
+        "low": palette.LOW_OBSTACLE,
+        "low-edge": palette.LOW_OBSTACLE_EDGE,
         "mounts": palette.MOUNTS,
         "unserved": palette.UNSERVED,
         "prn": palette.PLAIN.colour,

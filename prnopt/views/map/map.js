@@ -6,7 +6,8 @@ import { View } from "./view.js";
 
 // From the bottom up.
 const LAYERS = [
-  "picture", "solid", "floor", "heat", "idle", "barred", "source", "mounts", "areas", "walls", "openings", "doors", "unserved",
+  "picture", "solid", "floor", "heat", "idle", "low", "barred", "source", "mounts", "areas", "walls", "openings", "doors",
+  "unserved",
 ];
 const MOST_LABELS = 500; // More numbers than this in view are a grey haze, and slow to draw.
 const THINNEST_GAP = 3; // Pixels. Unserved floor that is thinner gets a ring around it.

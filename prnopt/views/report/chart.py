@@ -8,11 +8,12 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from prnopt.analysis.sightlines import as_planned
 from prnopt.model import Result, tolerance
 from prnopt.model.regions import simple_parts
 from prnopt.numbering import rooms_at
 from prnopt.service.scene import Scene
-from prnopt.views.map import Box, Page, Underlay, layout_layers
+from prnopt.views.map import Box, Page, Underlay, height_captions, layout_layers
 from prnopt.views.report.sheets import OVERVIEW_HEIGHT, PAPER, Sheet, sheets_of
 from prnopt.views.sheet import no_service_of
 from prnopt.views.wording import printable
@@ -48,7 +49,8 @@ def chart_of(result: Result, underlay: Underlay) -> Chart:
         "picture": picture and page.rectangle(picture.box) | {"href": picture.uri},
         "mountingAreas": [page.shape(prn.mounting_area) for prn in result.prns if prn.mounting_area],
         "unserved": page.unserved(result.unserved.region if result.unserved else None),
-        "rooms": [
+        "captions": height_captions(page, layout)
+        + [
             _room_caption(page, room, _room_name(n), positions[room_of == n])
             for n, room in enumerate(rooms if len(rooms) > 1 else [])
         ],
@@ -94,7 +96,7 @@ def _sheet(page: Page, sheet: Sheet, positions: np.ndarray) -> dict[str, Any]:
 
 
 def _for_the_pointer(page: Page, result: Result) -> dict[str, Any]:
-    layout, scene = result.problem.layout, Scene(result.problem)
+    layout, scene = result.problem.layout, Scene(as_planned(result.problem))
 
     def rings(region: Geometry) -> list[Any]:
         each = shapely.get_rings(simple_parts(region))
@@ -102,13 +104,21 @@ def _for_the_pointer(page: Page, result: Result) -> dict[str, Any]:
 
     return {
         "corner": page.corner,
-        "walls": rings(layout.floor),
+        "walls": rings(layout.open_floor),
+        "low": [
+            {
+                "rings": rings(one.footprint),
+                "height": round(one.height, 3),
+                "share": one.blocked_share(layout.mount_height, layout.tag_height),
+            }
+            for one in layout.low_obstacles
+        ],
         "noService": rings(no_service_of(layout)),
         "prns": [
             {"id": prn.id, "name": printable(prn.name or ""), "existing": prn.existing, "x": x, "y": y}
             for prn, (x, y) in zip(result.prns, page.points(result.positions, _EXACT).tolist(), strict=True)
         ],
-        "rule": scene.group_rule._asdict(),
+        "rule": {key: getattr(scene.group_rule, key) for key in ("los", "msd", "cosine")},
         "reach": min(scene.reach, 2 * scene.diagonal) + scene.slack,
         "drop": result.problem.drop,
         "onWall": 2 * tolerance.SNAP * scene.diagonal,

@@ -20,7 +20,7 @@ function fillMap() {
   map.layers.heat.replaceWith(byId("heat-maps"));
   map.overlay.append(byId("marks"));
   byId("on-floor").append(svgElement("path", { d: plan.layers.floor.areas }));
-  Object.assign(map, { prns: plan.prns, captions: plan.rooms });
+  Object.assign(map, { prns: plan.prns, captions: plan.captions });
   const onLines = plan.mountingAreas.every((shape) => !shape.areas);
   for (const place of document.querySelectorAll("[data-swatch]")) {
     place.replaceWith(place.dataset.swatch === "areas" ? swatch("areas", onLines) : swatch(place.dataset.swatch));
@@ -38,7 +38,7 @@ function makeSheets() {
   plan.sheets.forEach(({ box, members, outline }, i) => {
     const svg = sections[i].querySelector("svg"), paper = onPaper(box, plan.paper.height);
     const sheet = new FloorMap(svg, box, {}, map), own = new Set(members.map((member) => plan.prns[member]));
-    Object.assign(sheet, { prns: plan.prns, gaps: map.gaps, captions: plan.rooms, mustNumber: (prn) => own.has(prn) });
+    Object.assign(sheet, { prns: plan.prns, gaps: map.gaps, captions: plan.captions, mustNumber: (prn) => own.has(prn) });
     svg.parentElement.style.aspectRatio = `${paper.width} / ${paper.height}`;
     sheet.view.paper = paper;
     sheet.view.resize();
@@ -52,13 +52,13 @@ function beforePrint() {
   const sheetNumbers = plan.sheets.map(({ outline: { x, y, width, height } }, i) => (
     { x: x + width / 2, y: y + height / 2, text: String(i + 1), kind: "sheet-number" }
   ));
-  Object.assign(map, { mustNumber: () => !divided, numbersOthers: false, captions: divided ? sheetNumbers : plan.rooms });
+  Object.assign(map, { mustNumber: () => !divided, numbersOthers: false, captions: divided ? sheetNumbers : plan.captions });
   byId("frame").style.setProperty("--paper-aspect", `${paper.width} / ${paper.height}`);
   Object.assign(view, { paper, showsAll: true }).resize();
 }
 
 function afterPrint() {
-  Object.assign(map, { mustNumber: () => false, numbersOthers: true, captions: plan.rooms });
+  Object.assign(map, { mustNumber: () => false, numbersOthers: true, captions: plan.captions });
   Object.assign(view, { paper: null }).resize();
 }
 
@@ -77,7 +77,8 @@ function named(seen) {
   return names.join(", ") + (seen.length > MOST_NAMED ? ", …" : "");
 }
 
-function verdict({ seen, group, idle }) {
+function verdict({ seen, group, idle, obstacle }) {
+  if (obstacle) return `On an obstacle ${obstacle.height} m high, which needs no service`;
   if (group) return `Served by PRN ${named(group.members)}`;
   const cause = seen.length < plan.rule.los ? "too few PRNs in sight" : "the PRNs in sight are too close or in line";
   return idle ? "Needs no service" : `Not served: ${cause}`;

@@ -11,16 +11,27 @@ function encloses(rings, x, y) {
   return inside;
 }
 
-function wallsNear(plan, x, y) {
-  const walls = [], reach = plan.reach;
-  for (const ring of plan.walls) {
+// The edges within `reach` of a spot, nearest first. Their distances from it are multiplied by `scale`.
+function edgesNear(rings, x, y, reach, scale = 1) {
+  const walls = [];
+  for (const ring of rings) {
     for (let i = 1; i < ring.length; i++) {
       const [ax, ay] = ring[i - 1], [bx, by] = ring[i];
       const away = Math.max(Math.min(ax, bx) - x, x - Math.max(ax, bx), Math.min(ay, by) - y, y - Math.max(ay, by));
-      if (away <= reach) walls.push({ ax: ax - x, ay: ay - y, bx: bx - x, by: by - y, away });
+      if (away * scale > reach) continue;
+      walls.push({ ax: (ax - x) * scale, ay: (ay - y) * scale, bx: (bx - x) * scale, by: (by - y) * scale, away });
     }
   }
   return walls.sort((one, other) => one.away - other.away);
+}
+
+// An obstacle that blocks only a share of each sight line acts as a wall at 1 / share times its distance.
+function wallsNear(plan, x, y) {
+  const low = plan.low.filter(({ share }) => share > 0 && share < 1);
+  return [
+    ...edgesNear(plan.walls, x, y, plan.reach),
+    ...low.flatMap(({ rings, share }) => edgesNear(rings, x, y, plan.reach, 1 / share)),
+  ];
 }
 
 // Whether a wall lies between the spot, which is (0, 0), and a PRN at (x, y). A wall does not block a PRN
@@ -105,6 +116,7 @@ function dops(seen, drop) {
 // Everything that the pointer shows, or null off the floor.
 export function inspect(plan, x, y) {
   if (!encloses(plan.walls, x, y)) return null;
-  const seen = inSight(plan, x, y);
-  return { seen, group: bestGroup(plan.rule, seen), dop: dops(seen, plan.drop), idle: encloses(plan.noService, x, y) };
+  const obstacle = plan.low.find(({ rings }) => encloses(rings, x, y)), idle = encloses(plan.noService, x, y);
+  const seen = obstacle?.share > 0 ? [] : inSight(plan, x, y);
+  return { seen, group: bestGroup(plan.rule, seen), dop: dops(seen, plan.drop), idle, obstacle };
 }

@@ -21,7 +21,8 @@ class Statement(NamedTuple):
 
 
 def statement_of(result: Result) -> Statement:
-    area = "the floor" if no_service_of(result.problem.layout).is_empty else "the area that needs service"
+    whole = no_service_of(result.problem.layout).is_empty and not result.problem.layout.low_obstacles
+    area = "the floor" if whole else "the area that needs service"
     share = served_percent(result.served_share) if result.unserved else "all"
     headline = (
         f"{counted(result.count, 'PRN')} {'serves' if result.count == 1 else 'serve'} {share} of {area}."
@@ -102,7 +103,19 @@ def _conditions(result: Result) -> list[str]:
     sentences = [
         "Only the walls and obstacles on the map block the signal. Furniture and people are left out."
     ]
-    if any(prn.mounting_area is not None for prn in result.prns):
+    if layout.low_obstacles:
+        sentences = [
+            "Only the walls and obstacles on the map block the signal. People are left out.",
+            "Signals pass over a low obstacle where they are higher than its top, so the guarantee depends "
+            "on the heights on the map. Nothing is guaranteed on a low obstacle itself.",
+        ]
+    if margin := result.problem.requirement.margin:
+        sentences.append(
+            f"The mounting tolerance is {margin:g} m. The guarantee holds even if every new PRN is that far "
+            "from its planned place, in any direction along the floor, provided that no wall lies between "
+            "the two. The colours and the pointer show the PRNs as planned."
+        )
+    elif any(prn.mounting_area is not None for prn in result.prns):
         sentences.append(
             "A PRN may move within its mounting area if all the others stay where they are. "
             "After any other change, check the positions again with prnopt verify."

@@ -16,6 +16,7 @@ from prnopt.analysis import dop, eva
 from prnopt.model import Prn, Unserved
 from prnopt.views import write_report
 from tests.support.browser import chromium, watched_page
+from tests.support.heights import sight_in_3d
 
 NAME = '</script><img src=x> <i>"{{ 7*7 }}" & <!--'
 PRINTED_NUMBERS = """() => {
@@ -112,6 +113,18 @@ def test_the_pointer_gives_the_librarys_dop(result, places, seen, kind):
     shown = [each.get(kind, "DOP, any: inf").replace("no fix", "inf").split()[2] for each in seen["pointed"]]
     expected = dop(result.problem, result.positions, places, kind)
     assert list(map(float, shown)) == pytest.approx(expected, abs=0.006, rel=1e-3)
+
+
+def test_the_pointer_sees_over_low_obstacles(report, result, places):
+    shelves = [(shapely.box(101.5, 51, 102.5, 56), 1.2), (shapely.box(107, 52, 109, 53), 0.5)]
+    layout = result.problem.layout.with_rules(low_obstacles=shelves)
+    furnished = replace(result, problem=replace(result.problem, layout=layout))
+    shown = browse(report, furnished, places[:80], visit=1, search="IMG")["pointed"]
+    clear = sight_in_3d(replace(layout, tag_height=0), result.positions, np.array(places[:80]), math.sqrt(45))
+    for place, lines, expected in zip(places, shown, clear.T, strict=False):
+        if layout.free_floor.contains(shapely.Point(place)):
+            assert sorted(numbers(lines["seen"])[1:]) == (1 + np.flatnonzero(expected)).tolist()
+    assert "On an obstacle 1.2 m high, which needs no service" in {lines["verdict"] for lines in shown}
 
 
 def test_a_click_holds_the_spot(seen):
