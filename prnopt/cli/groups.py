@@ -1,5 +1,6 @@
 """Groups of options that several commands share. A command asks for one by a parameter of its type."""
 
+import contextlib
 import dataclasses
 import functools
 import inspect
@@ -99,6 +100,12 @@ class ReadFlags:
     crop: Annotated[
         str | None, Option(metavar="X0,Y0,X1,Y1", help="Read only this window, in the plan's coordinates.")
     ] = None
+    layer_height: Annotated[
+        list[str] | None, Option(metavar="LAYER=M", help="A layer, or pattern, of low obstacles. Repeatable.")
+    ] = None
+    heights: Annotated[
+        bool, Option("--heights", help="Read an IFC model's furniture, railings and low walls.")
+    ] = False
 
     def reading(self, plan: str) -> formats.Reading:
         reading = formats.inspect(
@@ -111,6 +118,8 @@ class ReadFlags:
             scale=self.scale,
             page=self.page,
             crop=self.crop,  # type: ignore[arg-type]
+            layer_heights=dict(map(_layer_height, self.layer_height or ())),
+            heights=self.heights,
         )
         print_warnings(reading.layout)
         return reading
@@ -198,6 +207,16 @@ class Site(ReadFlags):
             LowObstacle(read_zone("--obstacle", zone, layout), height)
             for zone, height in zip(zones, itertools.cycle(heights))
         ]
+
+
+def _layer_height(text: str) -> tuple[str, float]:
+    layer, _, height = text.rpartition("=")
+    with contextlib.suppress(ValueError):
+        if layer:
+            return layer, float(height)
+    raise InputError(
+        f'--layer-height takes a layer and its height in metres, as in "SHELF*=1.8", not {text!r}'
+    )
 
 
 def _points(flag: str, path: str | Path, layout: Layout) -> list[tuple[float, float]]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import importlib
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -47,7 +47,7 @@ class _Format(NamedTuple):
 _GEOJSON = _Format("geojson", "GeoJSON", ("units", "level", "doors"), ("JSON", "zip"))
 _ROS_MAP = _Format("rosmap", "a ROS map", (), ("JSON",))
 _IMAGE = _Format("image", "an image", ("scale", "page", "doors"), ("image",))
-_DRAWN = ("wall_layers", "door_layers", "doors")
+_DRAWN = ("wall_layers", "door_layers", "layer_heights", "doors")
 _FORMATS = {
     ".json": _Format("json_plan", "JSON", _GEOJSON.options, ("JSON",)),
     ".wkt": _Format("wkt", "WKT", ("units",), ("WKT",)),
@@ -55,7 +55,7 @@ _FORMATS = {
     ".dxf": _Format("dxf", "DXF", ("units", *_DRAWN), ("DXF",)),
     ".pdf": _Format("printed.pdf", "PDF", ("scale", "page", *_DRAWN), ("PDF",)),
     ".svg": _Format("printed.svg", "SVG", ("scale", "page", "units", *_DRAWN), ("SVG", "markup")),
-    ".ifc": _Format("ifc", "IFC", ("units", "level", "doors"), ("IFC",)),
+    ".ifc": _Format("ifc", "IFC", ("units", "level", "doors", "heights"), ("IFC",)),
     **dict.fromkeys((".csv", ".tsv", ".txt", ".dat"), _Format("csv_outline", "CSV", ("units",))),
     **dict.fromkeys((".geojson", ".imdf", ".zip"), _GEOJSON),
     **dict.fromkeys((".yaml", ".yml"), _ROS_MAP),
@@ -75,6 +75,8 @@ def inspect(
     scale: float | str | None = None,
     page: int | None = None,
     crop: Sequence[float] | None = None,
+    layer_heights: Mapping[str, float] | None = None,
+    heights: bool = False,
 ) -> Reading:
     """Read a plan, with the account of what was assumed, dropped and warned of.
 
@@ -98,6 +100,10 @@ def inspect(
         The page of a PDF or a TIFF, counted from 1.
     crop : (x0, y0, x1, y1), optional
         Read only this window, given in the plan's own coordinates.
+    layer_heights : mapping of str to float, optional
+        The layers of a drawing that hold low obstacles, as names or patterns, each with its height in metres.
+    heights : bool
+        Whether to read the furniture, railings and low walls of an IFC model as low obstacles.
 
     Returns
     -------
@@ -109,7 +115,9 @@ def inspect(
     >>> reading.format, reading.warnings
     ('DXF', ())
     """
-    options = checked_options(units, wall_layers, door_layers, level, doors, scale, page, crop)
+    options = checked_options(
+        units, wall_layers, door_layers, level, doors, scale, page, crop, layer_heights, heights
+    )
     path = locate(source)
     with naming(path):
         format = _format_of(path)
@@ -131,6 +139,8 @@ def read(
     scale: float | str | None = None,
     page: int | None = None,
     crop: Sequence[float] | None = None,
+    layer_heights: Mapping[str, float] | None = None,
+    heights: bool = False,
 ) -> Layout:
     """Read a plan as a layout in metres.
 
@@ -156,6 +166,8 @@ def read(
         scale=scale,
         page=page,
         crop=crop,
+        layer_heights=layer_heights,
+        heights=heights,
     ).layout
 
 

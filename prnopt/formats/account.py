@@ -11,7 +11,7 @@ import shapely
 from shapely import Geometry
 
 from prnopt.formats.reading import Door, PlanWarning, Reading
-from prnopt.model import Frame, Layout
+from prnopt.model import Frame, Layout, LowObstacle
 
 
 class Closer(NamedTuple):
@@ -23,13 +23,14 @@ class Closer(NamedTuple):
 
 @dataclass
 class Account:
-    """The parts of a `Reading`, as they are collected. `openings` and `frame` are its layout's."""
+    """The parts of a `Reading`, as they are collected. Some go into its layout."""
 
     assumed: list[str] = field(default_factory=list)
     dropped: list[str] = field(default_factory=list)
     warnings: list[PlanWarning] = field(default_factory=list)
     doors: list[Door] = field(default_factory=list)
     openings: list[Geometry] = field(default_factory=list)
+    low_obstacles: list[LowObstacle] = field(default_factory=list)
     left_out: list[Geometry] = field(default_factory=list)
     closers: list[Closer] = field(default_factory=list)
     frame: Frame = field(default_factory=Frame)
@@ -65,7 +66,14 @@ class Account:
         """The finished reading. `source` has the fields of `Reading` that describe the file."""
         openings = shapely.union_all(self.openings)
         return Reading(
-            Layout(floor, name, frame=self.frame, openings=openings, warnings=list(map(str, self.warnings))),
+            Layout(
+                floor,
+                name,
+                frame=self.frame,
+                openings=openings,
+                warnings=list(map(str, self.warnings)),
+                low_obstacles=on_floor(self.low_obstacles, floor),
+            ),
             format,
             tuple(self.assumed),
             tuple(self.dropped),
@@ -74,6 +82,12 @@ class Account:
             left_out=tuple(sorted(self.left_out, key=lambda space: -space.area)),
             **source,
         )
+
+
+def on_floor(obstacles: Collection[LowObstacle], floor: Geometry) -> list[LowObstacle]:
+    """Those of the obstacles that stand on the floor, at least in part."""
+    shapely.prepare(floor)
+    return [obstacle for obstacle in obstacles if floor.intersects(obstacle.footprint)]
 
 
 def counted(count: int, noun: str) -> str:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import shapely
 from shapely import Geometry
 
+from prnopt.formats.account import on_floor
 from prnopt.formats.reading import Reading
 from prnopt.formats.walls import sizes
 from prnopt.model import Frame, InputError
@@ -35,7 +36,8 @@ def cropped(reading: Reading, corners: tuple[float, float, float, float]) -> Rea
     layout = replace(
         layout,
         floor=floor,
-        service=None if layout.service == layout.floor else layout.service,
+        service=None if layout.service == layout.free_floor else layout.service,
+        low_obstacles=tuple(on_floor(layout.low_obstacles, floor)),
         mountable=None if layout.mountable == layout.floor else layout.mountable,
         existing=tuple(point for point in layout.existing if shapely.intersects_xy(window, *point)),
         openings=openings,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from prnopt.formats.account import Account, counted
@@ -23,6 +23,8 @@ def checked_options(
     scale: float | str | None,
     page: int | None,
     crop: Sequence[float] | str | None,
+    layer_heights: Mapping[str, float] | None = None,
+    heights: bool = False,
 ) -> ReadOptions:
     if doors not in (None, "open", "closed"):
         raise InputError(f'doors must be "open" or "closed", not {doors!r}')
@@ -35,6 +37,8 @@ def checked_options(
         scale=None if scale is None else _scale(scale),
         page=None if page is None else whole("page", page, 1),
         crop=None if crop is None else _window(crop),
+        layer_heights=_layer_heights({} if layer_heights is None else layer_heights),
+        heights=bool(heights),
     )
 
 
@@ -66,6 +70,15 @@ def _window(crop: Sequence[float] | str) -> tuple[float, float, float, float]:
     return min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)
 
 
+def _layer_heights(heights: Mapping[str, float]) -> tuple[tuple[str, float], ...]:
+    if not isinstance(heights, Mapping):
+        raise InputError('layer_heights must give each layer its height in metres, as in {"SHELF*": 1.8}')
+    return tuple(
+        (str(name).strip(), number(f"the height of layer {name!r}", height, 0))
+        for name, height in heights.items()
+    )
+
+
 def _names(layers: Sequence[str] | None) -> tuple[str, ...]:
     names = layers.split(",") if isinstance(layers, str) else layers or ()
     return tuple(filter(None, (str(name).strip() for name in names)))
@@ -83,6 +96,5 @@ def refuse_other_options(options: ReadOptions, usable: Collection[str], format_n
     """Stop if the user gave an option that would have no effect. Any plan can be cropped."""
     for field in dataclasses.fields(options):
         if field.name not in (*usable, "crop") and getattr(options, field.name) != field.default:
-            raise InputError(
-                f"--{field.name.replace('_', '-')} does not apply to {format_name}. Leave it out."
-            )
+            flag = "layer-height" if field.name == "layer_heights" else field.name.replace("_", "-")
+            raise InputError(f"--{flag} does not apply to {format_name}. Leave it out.")

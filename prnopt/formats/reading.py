@@ -12,7 +12,7 @@ from prnopt.model import Frame, InputError, Layout
 METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048, "dm": 0.1, "yd": 0.9144}
 USUAL_UNITS = ("m", "cm", "mm", "in", "ft")  # No other is guessed or suggested.
 
-LayerRole: TypeAlias = Literal["wall", "column", "door", "window", "passed over"]
+LayerRole: TypeAlias = Literal["wall", "column", "door", "window", "low", "passed over"]
 
 
 class Scale(NamedTuple):
@@ -34,6 +34,8 @@ class ReadOptions:
     scale: Scale | None = None
     page: int | None = None
     crop: tuple[float, float, float, float] | None = None
+    layer_heights: tuple[tuple[str, float], ...] = ()
+    heights: bool = False
 
 
 @dataclass(frozen=True)
@@ -66,8 +68,8 @@ class SourceLayer:
     ----------
     name : str
         The name by which `wall_layers` and `door_layers` choose it.
-    role : {"wall", "column", "door", "window", "passed over"}
-        What its lines were used as.
+    role : {"wall", "column", "door", "window", "low", "passed over"}
+        What its lines were used as. Those of a "low" layer are low obstacles.
     lines : shapely.MultiLineString
         Its lines, in the layout's metres.
     hidden : bool

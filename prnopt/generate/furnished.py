@@ -16,6 +16,7 @@ CLUTTER_DENSITY, CLUTTER_HEIGHT = 0.2, 2.0
 MOST_CLUTTER = 0.6  # More would leave no gaps between the machines.
 MACHINE = (2.4, 2.0)  # The sides of the average machine. 300 of them cover 20% of 120 m by 60 m.
 _MACHINE_GAP = 0.65  # The least gap between machines, wherever the density leaves room for it.
+_WALL_AISLE = 2.0  # In a narrower one, a tag that touches a machine may see no well-separated group.
 _BAYS_PER_MACHINE = 1.4  # Some bays stay empty, so that the machines form no regular pattern.
 
 
@@ -50,8 +51,9 @@ def factory(
     sketch = Sketch.rectangle(width, height)
     sketch.rules = {"mount_height": 8.0, "tag_height": 1.5}
     count = max(1, round(density * width * height / math.prod(MACHINE)))
-    columns, rows = _bays(width, height, count)
-    bay_width, bay_depth = width / columns, height / rows
+    aisle = min(_WALL_AISLE, (1 - math.sqrt(density)) * min(width, height) / 4)
+    columns, rows = _bays(width - 2 * aisle, height - 2 * aisle, count)
+    bay_width, bay_depth = (width - 2 * aisle) / columns, (height - 2 * aisle) / rows
     area = density * width * height / count
     tightest = 1 - math.sqrt(area / (bay_width * bay_depth))
     gap = min(_MACHINE_GAP, tightest * min(bay_width, bay_depth))
@@ -59,8 +61,8 @@ def factory(
         wide = MACHINE[0] * random.uniform(0.75, 1.3)
         wide = min(max(wide, area / (bay_depth - gap)), bay_width - gap)
         deep = area / wide
-        west = bay % columns * bay_width + gap / 2 + random.random() * (bay_width - gap - wide)
-        south = bay // columns * bay_depth + gap / 2 + random.random() * (bay_depth - gap - deep)
+        west = aisle + bay % columns * bay_width + gap / 2 + random.random() * (bay_width - gap - wide)
+        south = aisle + bay // columns * bay_depth + gap / 2 + random.random() * (bay_depth - gap - deep)
         sketch.block(Box(west, south, west + wide, south + deep), clutter_height)
     return sketch
 

@@ -23,6 +23,8 @@ _READING: dict[str, Callable[[Field], Any]] = {
     "doors": Field.text,
     "scale": lambda field: field.value if isinstance(field.value, str) else field.positive(),
     "page": Field.whole,
+    "layer_heights": lambda field: field.entries(Field.number),
+    "heights": Field.flag,
     "crop": lambda field: [corner.number() for corner in field.items()],
 }
 _SIZES = ("width", "height", "density", "clutter_height")

@@ -10,6 +10,7 @@ from shapely import Geometry
 
 from prnopt.formats.account import Account
 from prnopt.formats.drawing.layers import Layers, kind_of, layers_hint
+from prnopt.formats.drawing.low_layers import add_low_obstacles
 from prnopt.formats.drawing.parts import outlines_of, plan_of
 from prnopt.formats.drawing.pens import partitions_among
 from prnopt.formats.drawing.strokes import Drawing
@@ -42,6 +43,7 @@ def reading_of(
         raise UnreadDrawingError(message, source, account.frame, in_metres=True)
     _note_layers(drawing, layers, options, account)
     account.extend(notes)
+    add_low_obstacles(drawing, layers.low, account)
     if layers.chosen_by == "pen":
         _warn_of_other_pens([one for one in source if drawing.pens[one.name]], floor, account)
     visible = shapely.MultiLineString(list(array_of(layer.lines for layer in source if not layer.hidden)))

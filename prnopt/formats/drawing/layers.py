@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import fnmatch
 import re
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -34,22 +36,27 @@ _WORDS = {
 
 
 class Layers(NamedTuple):
-    """The layers of each kind. `chosen_by` says how the wall layers were found."""
+    """The layers of each kind. `chosen_by` says how the wall layers were found.
+
+    `low` has the height of each layer that holds low obstacles.
+    """
 
     walls: list[str]
     columns: list[str]
     doors: list[str]
     windows: list[str]
     chosen_by: Literal["user", "name", "elimination", "pen"]
+    low: Mapping[str, float] = {}
 
     @property
     def used(self) -> list[str]:
-        return self.walls + self.columns + self.doors + self.windows
+        return self.walls + self.columns + self.doors + self.windows + list(self.low)
 
     def role_of(self, layer: str) -> LayerRole:
         roles: tuple[LayerRole, ...] = ("wall", "column", "door", "window")
         return next(
-            (role for role, names in zip(roles, self[:4], strict=True) if layer in names), "passed over"
+            (role for role, names in zip(roles, self[:4], strict=True) if layer in names),
+            "low" if layer in self.low else "passed over",
         )
 
 
@@ -65,6 +72,19 @@ def kind_of(layer: str) -> str | None:
 
 
 def choose_layers(drawing: Drawing, options: ReadOptions) -> Layers:
+    """A layer that is given a height is no wall, whatever it is called. The last height given holds."""
+    low = {
+        layer: height
+        for pattern, height in options.layer_heights
+        for layer in _matching(drawing, (pattern,), "--layer-height")
+    }
+    others = replace(drawing, layers={name: own for name, own in drawing.layers.items() if name not in low})
+    if not others.layers:
+        raise InputError("--layer-height matches every layer, which leaves none for the walls")
+    return _full_height_layers(others, options)._replace(low=low)
+
+
+def _full_height_layers(drawing: Drawing, options: ReadOptions) -> Layers:
     given_walls = _matching(drawing, options.wall_layers, "--wall-layers")
     given_doors = _matching(drawing, options.door_layers, "--door-layers")
     given_walls = [layer for layer in given_walls if layer not in given_doors]

@@ -22,14 +22,14 @@ def plan_of(drawing: Drawing, layers: Layers, lines: dict[str, Geometry], accoun
     """`lines` has the outlines of every layer."""
     walls, columns, doors, windows = map(drawing.strokes, layers[:4])
     _check_count(len(walls) * 2)  # At once, before any time goes into the lines.
-    wall_lines, solids = lines_of(walls), _fills(walls)
+    wall_lines, solids = lines_of(walls), fills_of(walls)
     _check_size([*wall_lines, *solids])
     solids, outlines = _without_floor_fills(solids, wall_lines, account)
     column_lines = lines_of(columns)
-    obstacles = _fills(columns) + _enclosed_by(column_lines)
+    obstacles = fills_of(columns) + enclosed_by(column_lines)
     cut_edges = _cut_edges(drawing, layers, account)
     solids += obstacles + cut_edges
-    door_lines = _pieces(doors) + list(shapely.get_rings(array_of(_fills(doors))))
+    door_lines = _pieces(doors) + list(shapely.get_rings(array_of(fills_of(doors))))
     wall_lines, door_lines, swings = split_off_doors(wall_lines + outlines, door_lines, solids)
     if any(stroke.kind in ("curve", "loop") for stroke in walls + columns):
         account.assumed.append(f"Curves are followed to within {CURVE_TOLERANCE * 1000:g} mm.")
@@ -95,7 +95,7 @@ def _lines(paths: list[tuple[np.ndarray, bool]]) -> list[Geometry]:
     return list(lines[shapely.length(lines) > 0])
 
 
-def _fills(strokes: list[Stroke]) -> list[Geometry]:
+def fills_of(strokes: list[Stroke]) -> list[Geometry]:
     fills = [stroke.paths for stroke in strokes if stroke.kind == "fill"]
     areas = [
         area_inside(_thinned(shapely.Polygon(path)) for path in paths if len(path) > 2) for paths in fills
@@ -109,7 +109,7 @@ def _thinned(ring: Geometry) -> Geometry:
     return thin if 2 * shapely.get_num_coordinates(thin) <= shapely.get_num_coordinates(ring) else ring
 
 
-def _enclosed_by(lines: list[Geometry]) -> list[Geometry]:
+def enclosed_by(lines: list[Geometry]) -> list[Geometry]:
     """What the lines of columns enclose, whatever its size."""
     rings = [line for line in lines if line.is_ring and shapely.get_num_points(line) > 3]
     others = [line for line in lines if not line.is_ring]

@@ -12,6 +12,7 @@ from prnopt.formats.account import Account
 from prnopt.formats.geojson.archive import load_features
 from prnopt.formats.geojson.features import Feature, Role
 from prnopt.formats.geojson.floor import indoor_floor, plain_floor
+from prnopt.formats.geojson.heights import without_low_obstacles
 from prnopt.formats.geojson.levels import level_names, on_level
 from prnopt.formats.geojson.projection import frame_for, in_layout
 from prnopt.formats.geojson.roles import with_roles
@@ -35,10 +36,14 @@ def read(path: Path, options: ReadOptions) -> Reading:
         count := sum(shapely.get_num_coordinates(f.geometry) for f in chosen if f.role)
     ) > limits.MAX_VERTICES:
         raise InputError(f"the floor has {count:,} vertices, and the limit is {limits.MAX_VERTICES:,}")
-    _note_unused(chosen, account)
     drawn = [feature for feature in chosen if feature.role or shapely.get_dimensions(feature.geometry) > 0]
     placed = [replace(feature, geometry=in_layout(feature.geometry, frame)) for feature in drawn]
-    used = [feature for feature in placed if feature.role]
+    others = without_low_obstacles(placed, format == "GeoJSON", account)
+    points = [
+        feature for feature in chosen if shapely.get_dimensions(feature.geometry) == 0 and not feature.role
+    ]
+    _note_unused(points + others, account)
+    used = [feature for feature in others if feature.role]
     build = plain_floor if format == "GeoJSON" else indoor_floor
     return account.reading(
         build(used, options.doors, account),

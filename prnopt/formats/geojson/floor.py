@@ -57,8 +57,8 @@ def indoor_floor(features: list[Feature], doors: str | None, account: Account) -
     rooms = _having(features, Role.ROOM, Role.WALKWAY)
     spaces = _spaces(rooms + _having(features, Role.OPEN), _having(features, Role.OUTLINE), account)
     _warn_of_unmapped(features, spaces, account)
-    walls = [_wall(geometry) for geometry in _having(features, Role.WALL)]
-    walls += [_wall(ring) for ring in shapely.get_rings(shapely.get_parts(rooms))] if rooms else []
+    walls = [wall_body(geometry) for geometry in _having(features, Role.WALL)]
+    walls += [wall_body(ring) for ring in shapely.get_rings(shapely.get_parts(rooms))] if rooms else []
     if walls:
         account.assumed.append(f"The edges of rooms, and wall lines, are walls {WALL_THICKNESS:g} m thick.")
     if voids := _having(features, Role.VOID):
@@ -116,7 +116,7 @@ def _warn_of_unmapped(features: list[Feature], spaces: Geometry, account: Accoun
         )
 
 
-def _wall(geometry: Geometry) -> Geometry:
+def wall_body(geometry: Geometry) -> Geometry:
     if shapely.get_dimensions(geometry) == 2:
         # A closed wall line comes out of OpenStreetMap as a polygon, just as a wall's body does.
         if geometry.buffer(-_THICKEST_WALL / 2).is_empty:

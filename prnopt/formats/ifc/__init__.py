@@ -12,6 +12,7 @@ from shapely import Geometry
 from prnopt.formats.account import Account, extent_of
 from prnopt.formats.fields import naming
 from prnopt.formats.ifc.cut import CUT_HEIGHT, Cut
+from prnopt.formats.ifc.heights import add_low_obstacles
 from prnopt.formats.ifc.model import load
 from prnopt.formats.ifc.storeys import Storey, choices, choose_storey, storeys_of
 from prnopt.formats.reading import METRES_PER_UNIT, Reading, ReadOptions
@@ -44,7 +45,7 @@ def _reading(model: Any, name: str, options: ReadOptions) -> Reading:
     storeys = storeys_of(model)
     storey = choose_storey(storeys, options.level)
     account.assumed.append(f'Storey: "{storey.name}", at {storey.elevation:.2f} m.')
-    cut = Cut(model, storey, storeys)
+    cut = Cut(model, storey, storeys, add_low_obstacles(model, storey, account) if options.heights else ())
     plan = cut.plan(account)
     drawn = [*plan.solids, *plan.lines, *plan.doorways]
     floor = _floor(plan, drawn, storey, storeys, options, account)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import shapely
@@ -19,14 +19,16 @@ from prnopt.model.regions import polygons_of
 
 CUT_HEIGHT = 1.2  # Metres above the storey.
 _HIGHEST_SILL = 0.4  # An opening that starts higher is a window.
-_BLOCKING = ("IfcWall", "IfcColumn", "IfcCurtainWall", "IfcRoof", "IfcChimney")
+BLOCKING = ("IfcWall", "IfcColumn", "IfcCurtainWall", "IfcRoof", "IfcChimney")
 _FILLINGS = ("IfcDoor", "IfcWindow")
 
 
 class Cut:
     """Cuts the elements of a storey, and those of lower storeys and of the next that reach through it."""
 
-    def __init__(self, model: Any, storey: Storey, storeys: list[Storey]) -> None:
+    def __init__(self, model: Any, storey: Storey, storeys: list[Storey], low: Collection[Any] = ()) -> None:
+        """The `low` elements are left out, since they are read as low obstacles."""
+        self.low = low
         self.model = model
         self.storey = storey
         self.height = storey.elevation + CUT_HEIGHT + sizes.HAIR / 3  # Off any face at a round height.
@@ -92,12 +94,12 @@ class Cut:
     def _kind(self, element: Any) -> str | None:
         """What the element is or is part of, if that can block."""
         wholes = wholes_of(element)
-        if element.is_a("IfcFeatureElement") or not self.far_above.isdisjoint(wholes):
+        if element in self.low or element.is_a("IfcFeatureElement") or not self.far_above.isdisjoint(wholes):
             return None
         if element.is_a("IfcSlab") and element.PredefinedType == "ROOF":
             return "IfcRoof"
         kind = next((kind for kind in _FILLINGS if element.is_a(kind)), None)
-        kind = kind or next((kind for whole in wholes for kind in _BLOCKING if whole.is_a(kind)), None)
+        kind = kind or next((kind for whole in wholes for kind in BLOCKING if whole.is_a(kind)), None)
         if kind is None and self.storey.entity in wholes and not element.is_a("IfcSlab"):
             self.ignored[element.is_a()] += 1
         return kind
@@ -105,7 +107,7 @@ class Cut:
     def _is_cut_from_a_solid(self, filling: Any) -> bool:
         hosts = [void.RelatingBuildingElement for void in filling.RelatingOpeningElement.VoidsElements]
         return bool(filling.RelatingOpeningElement.Representation) and any(
-            whole.is_a(kind) for host in hosts for whole in wholes_of(host) for kind in _BLOCKING
+            whole.is_a(kind) for host in hosts for whole in wholes_of(host) for kind in BLOCKING
         )
 
     def _add_wall(self, wall: Any, area: Geometry, parts: dict[str, list[Geometry]]) -> None:

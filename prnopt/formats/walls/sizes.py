@@ -18,3 +18,4 @@ WIDEST_DOOR = 3.0
 WIDEST_ENTRANCE = 8.0
 LEAF_WIDTHS = (0.5, 1.4)
 DOOR_PLAY = 0.15  # How far a door's symbol may be from its doorway.
+LOWEST_CEILING = 2.2  # A wall that ends lower is a low wall, which signals may pass over.
