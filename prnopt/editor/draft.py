@@ -10,7 +10,9 @@ from prnopt.model import Prn, Requirement, Result
 
 Point: TypeAlias = tuple[float, float]
 Ring: TypeAlias = tuple[Point, ...]
-Kind: TypeAlias = Literal["floor", "not_floor", "wall", "obstacle", "doorway", "keep_out", "no_service"]
+Kind: TypeAlias = Literal[
+    "floor", "not_floor", "wall", "obstacle", "doorway", "cleared", "keep_out", "no_service"
+]
 ZONES = ("keep_out", "no_service")
 
 # Most installers start from two-way ranging, at a range that UWB reaches indoors.
@@ -55,7 +57,8 @@ class Shape:
     """A change to the floor, or a zone, in the layout's metres.
 
     `points` are a wall's centre line, or else an outline. A shape with a `label` was not drawn but made by a
-    click, such as "Door opened", and cannot be reshaped.
+    click, such as "Door opened", and cannot be reshaped. A wall or an obstacle with no `height` reaches the
+    ceiling. "cleared" takes one of the plan's low obstacles away.
     """
 
     kind: Kind
@@ -63,6 +66,7 @@ class Shape:
     thickness: float | None = None
     holes: tuple[Ring, ...] = ()
     label: str | None = None
+    height: float | None = None
 
 
 @dataclass(frozen=True)

@@ -132,7 +132,7 @@ def _reread(work: Work, changes: dict[str, Any]) -> Edited:
 
 
 def _reshaped(work: Work, shape: Shape, request: Field) -> Shape:
-    """A shape with the points and the thickness that a request gives it, checked."""
+    """A shape with the points, the thickness and the height that a request gives it, checked."""
     if request["points"].given:
         given = request["points"].points(_MOST_POINTS)
         points = picking.on_the_walls(work.floor, given, _SNAPPED * tolerance.diagonal(work.source.box))
@@ -140,6 +140,9 @@ def _reshaped(work: Work, shape: Shape, request: Field) -> Shape:
     if shape.kind == "wall":
         thickness = request["thickness"].otherwise(shape.thickness).number()
         shape = replace(shape, thickness=number("the thickness", thickness, 0.001, 10))
+    if shape.kind in ("wall", "obstacle") and "height" in request.mapping():
+        height = request["height"].optional(lambda field: number("the height", field.number(), 0))
+        shape = replace(shape, height=height)
     closed_wall = shape.kind == "wall" and shape.points[:1] == shape.points[-1:]
     if len(set(shape.points)) < (fewest := 2 if shape.kind == "wall" and not closed_wall else 3):
         raise InputError(f"this shape needs at least {fewest} different points")

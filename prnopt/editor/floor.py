@@ -13,12 +13,14 @@ from shapely import Geometry
 from prnopt.editor.draft import ZONES, Rules, Shape
 from prnopt.editor.plan import Source
 from prnopt.formats.reading import PlanWarning
-from prnopt.model import InputError, Layout
+from prnopt.model import InputError, Layout, LowObstacle
 from prnopt.model.regions import checked_area, polygons_of, simple_parts
+from prnopt.views.sheet import keep_out_of, no_service_of
 
 # Walls go on after the floor, so that an outline may be traced last, and doorways cut through any wall.
 _STAGES = (("floor", "not_floor"), ("wall", "obstacle"), ("doorway",))
 _HAIR = 1e-7  # Metres. Far more than the rounding of a point on a slanted wall, and nothing to a PRN.
+_OUTLINE_PLAY = 1e-4  # Metres by which two outlines of one obstacle may differ.
 _THICKEST_WALL = 1.0  # Metres. A warning is dropped once nothing wider is left of its region.
 
 
@@ -67,7 +69,22 @@ def _joined_wall(floor: Geometry, shape: Shape) -> Geometry | None:
 
 
 def floor_shapes(shapes: tuple[Shape, ...]) -> tuple[Shape, ...]:
-    return tuple(shape for shape in shapes if shape.kind not in ZONES)
+    """The shapes that change the floor. A low obstacle does not: it stands on it."""
+    return tuple(shape for shape in shapes if shape.kind not in (*ZONES, "cleared") and shape.height is None)
+
+
+def remaining_obstacles(source: Source, shapes: tuple[Shape, ...]) -> tuple[LowObstacle, ...]:
+    """The plan's own low obstacles, less those that the user has taken away or taken over."""
+    obstacles = source.layout.low_obstacles if source.layout else ()
+    cleared = [area_of(shape) for shape in shapes if shape.kind == "cleared"]
+    if not cleared:
+        return obstacles
+    return tuple(
+        LowObstacle(part, height)
+        for footprint, height in obstacles
+        for part in simple_parts(footprint)
+        if not any(shapely.hausdorff_distance(area, part) < _OUTLINE_PLAY for area in cleared)
+    )
 
 
 def open_warnings(source: Source, floor: Geometry) -> list[PlanWarning]:
@@ -87,7 +104,7 @@ def open_warnings(source: Source, floor: Geometry) -> list[PlanWarning]:
 
 def has_own_rules(source: Source) -> bool:
     layout = source.layout
-    return layout is not None and not layout.service == layout.mountable == layout.floor
+    return layout is not None and not (no_service_of(layout).is_empty and layout.mountable == layout.floor)
 
 
 @lru_cache(maxsize=8)
@@ -96,7 +113,12 @@ def ruled_layout(source: Source, shapes: tuple[Shape, ...], rules: Rules) -> Lay
     floor = edited_floor(source, floor_shapes(shapes))
     if floor.is_empty:
         raise InputError("there is no floor yet. Draw its outline, or click a space to make it floor.")
-    return _plain_layout(source, floor, rules.from_file).with_rules(
+    return _plain_layout(source, floor, remaining_obstacles(source, shapes), rules.from_file).with_rules(
+        low_obstacles=[
+            (_joined_wall(floor, shape) or area_of(shape), shape.height)
+            for shape in shapes
+            if shape.height is not None
+        ],
         mount=rules.mount,  # type: ignore[arg-type]
         clearance=rules.clearance,
         standoff=rules.standoff,
@@ -107,7 +129,9 @@ def ruled_layout(source: Source, shapes: tuple[Shape, ...], rules: Rules) -> Lay
     )
 
 
-def _plain_layout(source: Source, floor: Geometry, with_own_rules: bool) -> Layout:
+def _plain_layout(
+    source: Source, floor: Geometry, obstacles: tuple[LowObstacle, ...], with_own_rules: bool
+) -> Layout:
     read = source.layout
     if read is None:
         return Layout(floor, source.name, frame=source.frame)
@@ -115,21 +139,26 @@ def _plain_layout(source: Source, floor: Geometry, with_own_rules: bool) -> Layo
         one.sentence for one in open_warnings(source, floor)
     }
 
-    def carried(region: Geometry) -> Geometry | None:
-        """A region of the file's rules on the edited floor. Floor that was added is free of them."""
-        if not with_own_rules or region == read.floor:
-            return None
-        if floor is read.floor or polygons_of(region).is_empty:
-            return region
-        return polygons_of(_overlay(shapely.difference, floor, polygons_of(read.floor.difference(region))))
-
+    # The file's rules are finished regions. Floor that was added, or cleared of an obstacle, is free of them.
+    service = mountable = None
+    if with_own_rules and floor is read.floor and obstacles is read.low_obstacles:
+        service, mountable = read.service, read.mountable
+    elif with_own_rules:
+        service = _without(floor, no_service_of(read))
+        only_lines = polygons_of(read.mountable).is_empty
+        mountable = read.mountable if only_lines else _without(floor, keep_out_of(read))
     return replace(
         read,
         floor=floor,
-        service=carried(read.service),
-        mountable=carried(read.mountable),
+        service=service,
+        mountable=mountable,
+        low_obstacles=obstacles,
         existing=(),
         mount_height=None,
         tag_height=None,
         warnings=tuple(sentence for sentence in read.warnings if sentence not in mended),
     )
+
+
+def _without(floor: Geometry, region: Geometry) -> Geometry:
+    return floor if region.is_empty else _overlay(shapely.difference, floor, region)

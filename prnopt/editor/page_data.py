@@ -19,7 +19,7 @@ from prnopt.editor.plan import Source
 from prnopt.editor.session import Session
 from prnopt.editor.work import Work
 from prnopt.model import InputError, Layout
-from prnopt.views.map import Page, layout_layers
+from prnopt.views.map import Page, height_captions, layout_layers
 from prnopt.views.wording import counted, served_percent, square_metres
 
 _MARGIN = 0.06  # Share of the plan's longer side that the map shows around it.
@@ -124,7 +124,7 @@ def _warnings(work: Work) -> list[tuple[str, Any]]:
 
 
 def shape_data(page: Page, shape: Shape) -> dict[str, Any]:
-    data = {"kind": shape.kind, "label": shape.label, "thickness": shape.thickness}
+    data = {"kind": shape.kind, "label": shape.label, "thickness": shape.thickness, "height": shape.height}
     return data | {"points": () if shape.label else shape.points, "shape": page.shape(area_of(shape))}
 
 
@@ -153,7 +153,7 @@ def verdict_of(work: Work) -> dict[str, Any]:
     result, broken = work.result, work.broken_rules
     count, unserved = counted(result.count, "PRN"), result.unserved
     serve = "serves" if result.count == 1 else "serve"
-    whole = "every point" if work.layout.service == work.layout.floor else "every point that needs it"
+    whole = "every point" if work.layout.service == work.layout.free_floor else "every point that needs it"
     details = [sentence(text) for text in broken]
     if unserved:
         details.append(f"Unserved: {square_metres(unserved.area)}. {sentence(unserved.cause)}")
@@ -207,5 +207,6 @@ def _floor_drawing(source: Source, layout: Layout | None, floor: Geometry) -> di
     return {
         "key": next(_serials),
         "layers": layers,
+        "captions": height_captions(page, layout) if layout else [],
         "leftOut": page.shape(shapely.GeometryCollection(left_out)),
     }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ import shapely
 from shapely import Geometry
 
 from prnopt.editor.draft import Kind, Point, Ring, Shape
-from prnopt.editor.floor import area_of, edited_floor, floor_shapes
+from prnopt.editor.floor import area_of, edited_floor, floor_shapes, remaining_obstacles
 from prnopt.editor.plan import Source
 from prnopt.model import InputError
 from prnopt.model.regions import polygons_of, simple_parts
@@ -46,6 +47,11 @@ def solid_at(source: Source, shapes: tuple[Shape, ...], place: Point, reach: flo
     """The plan's own inner wall or free-standing obstacle at a place, or within `reach` of it."""
     floor = edited_floor(source, tuple(shape for shape in shapes if shape.kind in ("floor", "not_floor")))
     point = shapely.Point(place)
+    for footprint, height in reversed(remaining_obstacles(source, shapes)):
+        for part in simple_parts(footprint):
+            if part.distance(point) <= reach:
+                removal = shape_of("cleared", part, "Obstacle of the plan removed")
+                return Picked(replace(shape_of("obstacle", part), height=height), removal)
     if floor.is_empty or (floor.contains(point) and floor.boundary.distance(point) > reach):
         return None
     hole = _hole_at(floor, point, reach)

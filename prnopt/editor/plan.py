@@ -190,6 +190,9 @@ def _stretched(source: Source, factor: float) -> Source:
         source.layout,
         frame=frame,
         existing=(),
+        low_obstacles=tuple(
+            one._replace(footprint=scaled(one.footprint)) for one in source.layout.low_obstacles
+        ),
         floor=scaled(source.layout.floor),
         service=scaled(source.layout.service),
         mountable=scaled(source.layout.mountable),

@@ -97,7 +97,7 @@ class Work:
 
     def allowed_place(self, place: Point, pinned: bool) -> Point:
         """The nearest place where a PRN may be. A pinned one is free of the rules, as existing PRNs are."""
-        region = self.layout.floor if pinned else self.layout.mountable
+        region = self.layout.open_floor if pinned else self.layout.open_mountable
         x, y = shapely.shortest_line(region, shapely.Point(place)).coords[0]
         return x, y
 
@@ -113,19 +113,18 @@ class Work:
         return with_mounting_areas(alone).prns[index].mounting_area
 
     def seen_from(self, place: Point) -> Geometry:
-        reach = self.problem.reach
-        return _visibility(self.layout, reach).los_area(place)
+        return _visibility(self.layout, self.problem.requirement.range).los_area(place)
 
 
 @lru_cache(maxsize=1)
 def _with_existing(layout: Layout, places: tuple[Point, ...]) -> Layout:
-    on_floor = shapely.dwithin(layout.floor, shapely.points(places), tolerance.SNAP * layout.diagonal)
+    on_floor = shapely.dwithin(layout.open_floor, shapely.points(places), tolerance.SNAP * layout.diagonal)
     return replace(layout, existing=tuple(itertools.compress(places, on_floor)))
 
 
 @lru_cache(maxsize=1)
-def _visibility(layout: Layout, reach: float) -> prnopt.Visibility:
-    return prnopt.Visibility(replace(layout, mount_height=None, tag_height=None), reach)
+def _visibility(layout: Layout, range: float | None) -> prnopt.Visibility:
+    return prnopt.Visibility(layout, range)
 
 
 def bare(prn: Prn) -> Prn:

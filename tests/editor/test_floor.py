@@ -202,3 +202,23 @@ def test_a_space_that_was_left_out_becomes_floor_with_its_walls_and_its_warning_
     mended = ruled_layout(source, with_space_toggled(source, (), (1, 1)), Rules())
     assert (mended.warnings, mended.floor.area) == ((), pytest.approx(room.area + 60, rel=0.01))
     assert not mended.floor.intersects(shapely.union(column, stub))
+
+
+def test_a_height_lets_signals_over_a_wall_and_the_plans_low_obstacle_can_be_changed(editor, tmp_path):
+    shelf = {"rectangle": [[7, 1], [8, 5]], "height": 0.5}
+    client = editor(ROOM | {"obstacles": [shelf], "mount_height": 3, "tag_height": 1})
+    client.edit("require", requirement={"los": 1})
+    assert not client.edit("add-prn", at=[3, 3])["plan"]["hasOwnRules"]
+    statuses = [
+        client.edit("add-shape", kind="wall", points=[[5, 0], [5, 6]], thickness=0.1)["verdict"]["status"]
+    ]
+    statuses += [
+        client.edit("change-shape", index=0, height=h)["verdict"]["status"] for h in (0.9, 2.5, None)
+    ]
+    assert statuses == ["partial", "feasible", "partial", "partial"]
+    client.edit("delete-shape", index=0)
+    picked = {"at": [7.5, 3], "reach": 0.05}
+    assert client.edit("change-shape", **picked, height=2)["verdict"]["status"] == "partial"
+    assert [one.height for one in prnopt.read(client.download("layout", tmp_path)).low_obstacles] == [2]
+    client.edit("delete-shape", index=1)
+    assert client.session.work.layout.service.area == pytest.approx(60)

@@ -84,7 +84,7 @@ function drawSource({ state, source }) {
 }
 
 function drawFloor({ floor }) {
-  for (const name of ["solid", "floor", "idle", "barred", "openings", "doors", "mounts"]) map.setLayer(name, floor.layers[name]);
+  for (const name of ["solid", "floor", "idle", "low", "barred", "openings", "doors", "mounts"]) map.setLayer(name, floor.layers[name]);
   groups.leftOut.replaceChildren(...pathsOf("left-out", floor.leftOut));
   snapTargets.floor = segmentsOf(floor.layers.floor);
 }
@@ -101,7 +101,7 @@ function draw() {
   if (changed("verdict")) map.setUnserved(verdict?.unserved);
   if (changed("shapes", "step", "selection")) {
     const outlined = (shape) => !shape.label && (step === "floor" || ["keep_out", "no_service"].includes(shape.kind));
-    const kindClass = ({ kind }) => (kind === "floor" ? "outline" : kind);
+    const kindClass = ({ kind, height }) => (kind === "floor" || height !== null ? "outline" : kind);
     groups.drawn.replaceChildren(...state.shapes.filter(outlined).flatMap((shape) => pathsOf(`drawn ${kindClass(shape)}`, shape.shape)));
     groups.selected.replaceChildren(...pathsOf("selected", selectedShape()?.shape));
   }
@@ -113,7 +113,7 @@ function draw() {
     const place = (prn, i) => toPage(dragged?.index === i ? dragged.at : prn.at);
     map.prns = state.prns.map((prn, i) => ({ id: prn.id, existing: prn.pinned, ...place(prn, i) }));
     map.mustNumber = (prn) => prn === map.prns[selection?.prn];
-    map.captions = placedWarnings();
+    map.captions = [...floor.captions, ...placedWarnings()];
     view.draw();
     drawLegend(verdict);
   }
@@ -127,6 +127,7 @@ function drawLegend(verdict) {
   const entries = [
     ["floor walls", "Floor", true],
     ["solid", "Wall or obstacle", true],
+    ["low", "Low obstacle", has(floor.layers.low)],
     ["source", "Source plan", has(source.lines) || source.layers.length],
     ["doors", "Closed door", has(floor.layers.doors)],
     ["openings", has(floor.layers.doors) ? "Window" : "Door or window", has(floor.layers.openings)],

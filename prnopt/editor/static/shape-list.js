@@ -48,6 +48,8 @@ function draw({ state, selection }) {
   byId("shape-title").textContent = selection.picked ? `${NAMES[shape.kind]} of the plan` : nameOf(selection.shape);
   byId("shape-thickness").hidden = shape.kind !== "wall";
   fillControl(byId("shape-thickness").querySelector("input"), shape.thickness);
+  byId("shape-height").hidden = !["wall", "obstacle"].includes(shape.kind);
+  fillControl(byId("shape-height").querySelector("input"), shape.height);
   byId("shape-corners").hidden = !shape.points.length;
   const values = shape.points.flatMap((point, corner) => point.map((value, axis) => ({ corner, axis, value: Number(value.toFixed(3)) })));
   fillList(byId("corners"), values, cornerInput);
@@ -55,6 +57,7 @@ function draw({ state, selection }) {
 }
 
 onChange(byId("shape-thickness"), (_, thickness) => changeShape(() => ({ thickness })));
+onChange(byId("shape-height"), (_, height) => changeShape(() => ({ height })));
 onChange(byId("corners"), (name, value) => {
   const [corner, axis] = name.split(" ").map(Number);
   if (value !== null) changeShape(({ points }) => ({ points: points.with(corner, points[corner].with(axis, value)) }));

@@ -12,8 +12,8 @@ const BY_CORNERS = "Drag a rectangle, or click each corner and then the first ag
 
 // A new shape is not selected, so that the next one can be drawn at once.
 async function addShape(kind, points) {
-  const thickness = kind === "wall" ? Number(byId("wall-thickness").querySelector("input").value) : null;
-  const added = await edit("add-shape", { kind, points, thickness });
+  const typed = (id) => byId(id).querySelector("input").valueAsNumber; // JSON sends an empty field's NaN as null.
+  const added = await edit("add-shape", { kind, points, thickness: typed("wall-thickness"), height: typed("new-height") });
   if (added) update({ selection: null });
   return added;
 }
@@ -136,6 +136,7 @@ function drawToolbar({ state, step, tool }) {
   byId("hint").textContent = typeof hint === "string" ? hint : (hint[step] ?? hint.other);
   byId("snap-choice").hidden = !["floor", "needs"].includes(step);
   byId("wall-thickness").hidden = tool !== "wall";
+  byId("new-height").hidden = !["wall", "obstacle"].includes(tool);
   byId("frame").classList.toggle("selecting", tool === "select");
   if (tool !== "select") byId("frame").classList.remove("over-item");
 }

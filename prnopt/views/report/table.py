@@ -22,7 +22,7 @@ class Column(NamedTuple):
 def table_of(result: Result, rooms: Sequence[str] = (), sheets: Sequence[str] = ()) -> list[Column]:
     """The columns that have something in them. `rooms` and `sheets` say where each PRN is on the map."""
     prns, positions = result.prns, result.positions
-    measures = measures_of(result.problem.layout.floor, prns)
+    measures = measures_of(result.problem.layout.open_floor, prns)
     columns = [
         Column("Name", [printable(prn.name or "") for prn in prns], numeric=False),
         Column("Sheet", list(sheets)),
