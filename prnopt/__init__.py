@@ -5,10 +5,10 @@ from prnopt.compare import compare
 from prnopt.formats import load_result, read, save_result
 from prnopt.model import InputError, Layout, LowObstacle, Problem, Requirement, Result
 from prnopt.model.version import __version__
+from prnopt.proofs.verdict import verify
 from prnopt.solve import solve
 from prnopt.solvers import Solver
 from prnopt.solvers.run import Run
-from prnopt.verify import verify
 from prnopt.visibility import Visibility, los_graphs
 
 __all__ = [

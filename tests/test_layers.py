@@ -6,7 +6,7 @@ from pathlib import Path
 import prnopt
 
 LAYERS = [
-    {"model"},
+    {"model", "check_proof"},
     {"compute", "writing"},
     {"geometry", "milp"},
     {"service"},
@@ -15,6 +15,7 @@ LAYERS = [
     {"solvers", "numbering"},
     {"solve", "conclude", "compare", "bound", "visibility", "warm_up"},
     {"formats", "views", "generate"},
+    {"proofs"},
     {"studies", "editor"},
     {"cli", "__init__", "__main__"},
 ]

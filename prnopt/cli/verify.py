@@ -1,5 +1,6 @@
 import sys
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +11,7 @@ from prnopt.cli.groups import AsJson, Need, Plot, Site, print_warnings
 from prnopt.cli.outputs import check_ending, check_outputs, draw
 from prnopt.cli.places import read_points
 from prnopt.model import InputError, Prn, Problem, Result
+from prnopt.proofs.verdict import TIME_LIMIT, refuse_unknown_keys
 from prnopt.verify import Verdict
 from prnopt.verify.claims import GIVEN
 from prnopt.verify.survey import SNAP, allow_for_survey
@@ -30,12 +32,28 @@ def command(
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="RESULT.json", help="Save as a result.")
     ] = None,
+    exact: Annotated[
+        bool, Option("--exact", help="Build a proof, and check it in exact arithmetic.")
+    ] = False,
+    proof: Annotated[Path | None, Option(metavar="PROOF.json", help="With --exact, keep the proof.")] = None,
+    time_limit: Annotated[
+        float | None,
+        Option(
+            metavar="S",
+            help=f"With --exact, seconds for the lower bound's proof; {TIME_LIMIT:g} if not given.",
+        ),
+    ] = None,
+    quiet: Annotated[bool, Option("--quiet", "-q", help="Show no progress.")] = False,
     plot: Plot = None,
     as_json: AsJson = False,
 ) -> None:
     """Recheck a result's deployment and certificate, or check anyone's deployment."""
-    check_outputs([source, prns, *site.files()], [output], [plot])
+    check_outputs([source, prns, *site.files()], [output, proof], [plot])
     check_ending(output, "a result", ".json")
+    check_ending(proof, "a proof", ".json")
+    verify = partial(
+        prnopt.verify, exact=exact, proof=proof, time_limit=time_limit, progress=None if quiet else _show
+    )
     remarks: tuple[str, ...] = ()
     if prns is not None:
         problem = site.problem(source, need)
@@ -43,7 +61,7 @@ def command(
         layout, listed, remarks = allow_for_survey(problem.layout, listed, SNAP if snap is None else snap)
         problem = replace(problem, layout=layout)
         _warn_of_heights(problem, listed)
-        verdict = prnopt.verify(problem, [(prn.x, prn.y) for prn in listed])
+        verdict = verify(problem, [(prn.x, prn.y) for prn in listed])
     elif need != Need() or site != Site():
         raise InputError(
             "a result holds its own plan and requirement. To check against others, give LAYOUT --prns FILE."
@@ -55,7 +73,9 @@ def command(
     else:
         result = prnopt.load_result(source)
         print_warnings(result.problem.layout)
-        problem, listed, verdict = result.problem, result.prns, prnopt.verify(result)
+        if exact:
+            refuse_unknown_keys(source)
+        problem, listed, verdict = result.problem, result.prns, verify(result)
     checked = _as_result(problem, listed, verdict, remarks)
     if output:
         prnopt.save_result(checked, output)
@@ -66,6 +86,10 @@ def command(
         print("\n".join([f"{problem.layout.name}: {problem.requirement}", str(verdict), *notes]))
     draw(plot, lambda views: views.plot_result(checked))
     raise Exit(int(not verdict.ok))
+
+
+def _show(step: str) -> None:
+    print(step, file=sys.stderr, flush=True)
 
 
 def _warn_of_heights(problem: Problem, prns: tuple[Prn, ...]) -> None:

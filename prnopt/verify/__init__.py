@@ -22,7 +22,8 @@ class Verdict:
     """`met` says whether enough of the floor is served. `failures` lists broken site rules and false claims.
 
     `lower_bound` is the bound that the certificate was found to prove, if there was one. `not_checked` has
-    the keys of the result file whose values were taken on trust.
+    the keys of the result file whose values were taken on trust. `proved` is the sentence of the exact
+    checker, if it was run and proved all that is claimed.
     """
 
     met: bool
@@ -32,6 +33,7 @@ class Verdict:
     failures: tuple[str, ...] = ()
     lower_bound: int | None = None
     not_checked: tuple[str, ...] = ()
+    proved: str | None = None
 
     @property
     def ok(self) -> bool:
@@ -47,7 +49,7 @@ class Verdict:
             lines.append(f"  unserved: {self.unserved.area:.4g} m²: {self.unserved.cause}")
         if self.lower_bound:
             lines.append(f"  the certificate proves a lower bound of {self.lower_bound}")
-        lines += [f"  {failure}" for failure in self.failures]
+        lines += [f"  {line}" for line in (self.proved, *self.failures) if line]
         if self.not_checked:
             lines.append(f"  not checked: {', '.join(self.not_checked)}")
         return "\n".join(lines)
@@ -56,10 +58,11 @@ class Verdict:
         return self.summary()
 
 
-def verify(subject: Result | Problem, prns: ArrayLike | None = None) -> Verdict:
+def verify(subject: Result | Problem, prns: ArrayLike | None = None, *, bounds: bool = True) -> Verdict:
     """Recheck a result's deployment and certificate, or check anyone's `prns` against a problem.
 
-    `prns` are (x, y) pairs in the layout's coordinates, existing PRNs included.
+    `prns` are (x, y) pairs in the layout's coordinates, existing PRNs included. The lower bounds are left
+    alone if `bounds` is false. `prnopt.verify` is this function with exact proofs added.
     """
     if isinstance(subject, Result) == (prns is not None) or not isinstance(subject, Result | Problem):
         raise InputError("verify takes either a result, or a problem and the positions of its PRNs")
@@ -77,6 +80,7 @@ def verify(subject: Result | Problem, prns: ArrayLike | None = None) -> Verdict:
     unserved = describe(scene, coverage)
     if result is not None:
         failures += false_claims(scene, result, points, coverage, unserved, met, deadline)
+    if result is not None and bounds:
         false_bounds = _false_bounds(scene, result, points, coverage, deadline)
         failures, proved = failures + false_bounds, None if false_bounds else result.lower_bound
     unchecked = unchecked_claims(result) if result else ()
