@@ -8,7 +8,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks import editor, exact, heights, kernel, paper, plans, search
+from benchmarks import editor, exact, heights, kernel, paper, plans, proofs, search
 from benchmarks.harness import Bench
 
 SUITES = {
@@ -25,18 +25,21 @@ SUITES = {
     "margins": heights.margins,
     "plans": plans.real_plans,
     "readings": plans.readings,
+    "proofs": proofs.exact_proofs,
     "editor": editor.responsiveness,
 }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder with hall/, agplib/, large/, heights/ and plans/")
+    parser.add_argument("data", type=Path, help="the folder of reference layouts: hall/, small/ and so on")
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(SUITES)}; all if none is given")
     parser.add_argument("--agsol", type=Path, help="an AGSol binary, to time in the same run")
     parser.add_argument("--agsol-limit", type=float, default=300, help="seconds that AGSol gets for a layout")
     parser.add_argument("--time-share", type=float, default=1.0, help="scale every time limit by this")
-    parser.add_argument("--keep", type=Path, help="a folder in which to keep the result files")
+    parser.add_argument(
+        "--keep", type=Path, help="a folder in which to keep the result files; proofs reuses its own"
+    )
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"there is no suite {min(unknown)}")
