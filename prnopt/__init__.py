@@ -1,5 +1,9 @@
 """Plan indoor positioning systems: the fewest reference nodes, verified, with a lower bound."""
 
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING
+
 from prnopt.bound import bound
 from prnopt.compare import compare
 from prnopt.formats import load_result, read, save_result
@@ -31,3 +35,22 @@ __all__ = [
     "solve",
     "verify",
 ]
+
+# These packages are imported when they are first used, so that `import prnopt` stays quick.
+_PACKAGES = ("analysis", "formats", "generate", "studies", "views")
+
+if TYPE_CHECKING:
+    from prnopt import analysis as analysis
+    from prnopt import formats as formats
+    from prnopt import generate as generate
+    from prnopt import studies as studies
+    from prnopt import views as views
+else:
+
+    def __getattr__(name: str) -> ModuleType:
+        if name in _PACKAGES:
+            return importlib.import_module(f"{__name__}.{name}")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_PACKAGES})

@@ -17,7 +17,27 @@ from prnopt.solvers.search.construction import first_deployment
 
 @dataclass(frozen=True)
 class Bounds:
-    """Each of `bounds` holds for any placement, and has its evidence in `certificate`."""
+    """Lower bounds on the number of PRNs, as `bound` returns them. Each holds for any placement.
+
+    Attributes
+    ----------
+    problem : Problem
+        The problem that was bounded.
+    bounds : mapping of str to int
+        Each bound by its name. Existing PRNs are included.
+    certificate : mapping of str to Certificate
+        The evidence for each bound, under the same name.
+    seconds : float
+        The time taken.
+    remarks : tuple of str
+        Sentences on anything unusual, such as a bound that ran out of time.
+
+    Examples
+    --------
+    >>> found = prnopt.bound(prnopt.Problem(prnopt.read("comb")), ["hidden-set"])
+    >>> len(found.certificate["hidden-set"].points)
+    5
+    """
 
     problem: Problem
     bounds: Mapping[str, int]
@@ -27,9 +47,11 @@ class Bounds:
 
     @property
     def lower_bound(self) -> int:
+        """The largest of the bounds."""
         return max(self.bounds.values(), default=0)
 
     def summary(self) -> str:
+        """A few lines for a terminal."""
         rows = [*self.bounds.items(), ("lower bound", f"{self.lower_bound} for any placement")]
         rows += [("note", remark) for remark in self.remarks]
         title = f"{self.problem.layout.name}: {self.problem.requirement}"
@@ -48,7 +70,29 @@ def bound(
     workers: int | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Bounds:
-    """Work out some of "hidden-set", "lp", "witness-ilp" and "separation", sharing the time among them."""
+    """Prove how many PRNs any deployment needs, without looking for the best one.
+
+    Parameters
+    ----------
+    problem : Problem
+        The layout and the requirement. The requirement may not have a budget.
+    bounds : sequence of str
+        Some of "hidden-set", "lp", "witness-ilp" and "separation". By default, all of them.
+    time_limit : float
+        Seconds, which the bounds share.
+    seed, workers, progress
+        As for `solve`.
+
+    Returns
+    -------
+    Bounds
+        Each bound with its certificate. The largest is the `lower_bound`.
+
+    Examples
+    --------
+    >>> prnopt.bound(prnopt.Problem(prnopt.read("comb")), ["hidden-set"]).lower_bound
+    5
+    """
     names = (bounds,) if isinstance(bounds, str) else tuple(bounds)
     if not names or set(names) - set(BOUNDS):
         raise InputError(

@@ -37,9 +37,33 @@ def compare(
     progress: Callable[[Progress], object] | None = None,
     **options: Any,
 ) -> Comparison:
-    """Solve with each method in turn, on shared geometry, with `time_limit` for each.
+    """Solve one problem with several methods, one after the other.
 
-    `mcc` is run too, where it applies, so that every result has a gap to the heuristic.
+    The paper's heuristic, `mcc`, is also run where it applies, so that every result has a `heuristic_gap`.
+
+    Parameters
+    ----------
+    problem : Problem
+        The layout and the requirement.
+    methods : sequence of str or Solver
+        The names of built-in methods, or solvers of your own.
+    time_limit : float
+        Seconds for each method.
+    seed, workers, progress
+        As for `solve`.
+    **options
+        Options of the methods. Each goes to those of the methods that have it.
+
+    Returns
+    -------
+    Comparison
+        A tuple with one result for each method, which prints as a table.
+
+    Examples
+    --------
+    >>> results = prnopt.compare(prnopt.Problem(prnopt.read("l")), ["mcc", "exact"])
+    >>> [(result.method, result.count) for result in results]
+    [('mcc', 1), ('exact', 1)]
     """
     methods = [methods] if isinstance(methods, str) else list(methods)
     if not methods:

@@ -30,10 +30,25 @@ if TYPE_CHECKING:
 
 
 class Visibility:
-    """Sight on one floor, with or without a range. Build it once, and ask many times.
+    """Line of sight (LoS) on one floor. Build it once, and ask it many times.
 
-    Areas are shapely polygons. Their circles are drawn from inside, and they may overstep a wall by 3e-8 of
-    the floor's diagonal. A point off the floor sees nothing.
+    Areas are returned as shapely polygons. Their arcs are drawn inside the true circles, and they may
+    overstep a wall by 3e-8 of the floor's diagonal. A point off the floor sees nothing.
+
+    Parameters
+    ----------
+    layout : Layout
+        The floor.
+    range : float, optional
+        The longest line of sight in metres. By default it is unlimited.
+    workers : int, optional
+        The number of threads. By default, one for each core.
+
+    Examples
+    --------
+    >>> sight = prnopt.Visibility(prnopt.read("l"))
+    >>> sight.sees([(10, 2)], [(2, 2), (2, 10)]).tolist()
+    [[True, False]]
     """
 
     def __init__(self, layout: Layout, range: float | None = None, *, workers: int | None = None) -> None:
@@ -46,16 +61,47 @@ class Visibility:
         return grown(self._scene.floor, self._scene.slack / 4)
 
     def los_areas(self, points: ArrayLike) -> np.ndarray:
-        """Each point's LoS area."""
+        """The LoS area of each of many points: the part of the floor that sees it.
+
+        Parameters
+        ----------
+        points : (n, 2) array_like
+            The points.
+
+        Returns
+        -------
+        numpy.ndarray
+            n shapely polygons.
+
+        Examples
+        --------
+        >>> areas = prnopt.Visibility(prnopt.read("l")).los_areas([(2, 2), (12, 5)])
+        >>> shapely.area(areas).round().tolist()
+        [95.0, 60.0]
+        """
         scene = self._scene
         los_areas = scene.sight.of_prns(scene.local(checked_points("the points", points)), self._effort)
         areas = polygons_from(rings_of(los_areas, deadline=self._effort))
         return np.array([scene.world_region(area) for area in areas]) if scene.origin.any() else areas
 
     def los_area(self, shape: ArrayLike | Geometry | Sequence[Geometry]) -> Geometry:
-        """The points that see all of `shape`: an (x, y) pair, a cell, or a clique given as a list of cells.
+        """The LoS area of a point, a cell or a clique: the points that see all of it.
 
-        Cells are shapely polygons.
+        Parameters
+        ----------
+        shape : (x, y), shapely.Polygon or sequence of shapely.Polygon
+            A point, a cell, or the cells of a clique.
+
+        Returns
+        -------
+        shapely.Geometry
+            It is empty if no point sees all of `shape`.
+
+        Examples
+        --------
+        >>> sight = prnopt.Visibility(prnopt.read("l"))
+        >>> round(sight.los_area([shapely.box(11, 4, 12, 5), shapely.box(4, 11, 5, 12)]).area)
+        25
         """
         scene = self._scene
         if isinstance(shape, Geometry) or any(isinstance(part, Geometry) for part in shape):  # type: ignore[union-attr]
@@ -76,14 +122,46 @@ class Visibility:
         return scene.world_region(polygons_of(shapely.intersection_all(polygons_from(rings_of(los_areas)))))
 
     def bitsets(self, sources: ArrayLike, targets: ArrayLike) -> np.ndarray:
-        """Row i has bit j % 64 of word j // 64 set if source i sees target j."""
+        """Which sources see which targets, packed into bits. It takes an eighth of the memory of `sees`.
+
+        Parameters
+        ----------
+        sources, targets : (n, 2) and (m, 2) array_like
+            The points.
+
+        Returns
+        -------
+        numpy.ndarray
+            64-bit words. Row i has bit j % 64 of word j // 64 set if source i sees target j.
+
+        Examples
+        --------
+        >>> prnopt.Visibility(prnopt.read("l")).bitsets([(10, 2)], [(2, 2), (2, 10), (8, 1)]).tolist()
+        [[5]]
+        """
         scene = self._scene
         ends = scene.local(checked_points("the targets", targets))
         los_areas = scene.sight.of_prns(scene.local(checked_points("the sources", sources)), self._effort)
         return bitsets(points_within(los_areas, ends, self._effort), len(ends))
 
     def sees(self, sources: ArrayLike, targets: ArrayLike) -> np.ndarray:
-        """The same as a matrix of booleans."""
+        """Which sources see which targets.
+
+        Parameters
+        ----------
+        sources, targets : (n, 2) and (m, 2) array_like
+            The points.
+
+        Returns
+        -------
+        numpy.ndarray
+            An (n, m) matrix of booleans.
+
+        Examples
+        --------
+        >>> prnopt.Visibility(prnopt.read("l"), range=3).sees([(1, 1)], [(2, 2), (9, 2)]).tolist()
+        [[True, False]]
+        """
         bytes_ = self.bitsets(sources, targets).astype("<u8").view(np.uint8)
         return (
             np.unpackbits(
@@ -93,15 +171,50 @@ class Visibility:
         )
 
     def partition(self, cell_size: float) -> np.ndarray:
-        """The hyper triangulation of the service area, as an (n, 3, 2) array."""
+        """Cut the service area into triangular cells, by the paper's hyper triangulation.
+
+        Parameters
+        ----------
+        cell_size : float
+            The longest side that a cell may have, in metres.
+
+        Returns
+        -------
+        numpy.ndarray
+            The cells' corners, with shape (n, 3, 2).
+
+        Examples
+        --------
+        >>> prnopt.Visibility(prnopt.Layout(shapely.box(0, 0, 4, 4))).partition(cell_size=4).shape
+        (4, 3, 2)
+        """
         cells = hyper_triangulation(self._scene.service_triangles, positive("cell_size", cell_size))
         return self._scene.world(cells)
 
 
 def los_graphs(problem: Problem, **options: Any) -> list[networkx.Graph]:
-    """The primary, secondary and trinary LoS graphs, as far as the requirement goes, with `mcc`'s options.
+    """The paper's LoS graphs, whose nodes are cells, and whose edges join cells that one PRN can see.
 
-    A node has its `cell`'s corners, their mean as `pos`, and the `clique` that it joined, or -1.
+    Parameters
+    ----------
+    problem : Problem
+        The layout and the requirement.
+    **options
+        The options of the method `mcc`, such as `cell_size`.
+
+    Returns
+    -------
+    list of networkx.Graph
+        The primary graph, then the secondary one from two-LoS on, and the trinary one from three-LoS on. A
+        node has its `cell`'s corners, their mean as `pos`, and the index of the `clique` that it joined, or
+        -1.
+
+    Examples
+    --------
+    >>> room = prnopt.Problem(prnopt.Layout(shapely.box(0, 0, 4, 4)))
+    >>> (primary,) = prnopt.los_graphs(room, cell_size=4)
+    >>> primary.number_of_nodes(), primary.number_of_edges()
+    (4, 6)
     """
     import networkx
 

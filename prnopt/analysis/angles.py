@@ -19,7 +19,21 @@ from prnopt.service.groups import GroupRule, have_groups
 
 @dataclass(frozen=True, eq=False)
 class EvaDistribution:
-    """The EVA, in degrees, at points drawn uniformly from the service area. NaN where there is none."""
+    """The EVA at points drawn uniformly from the service area, as `eva_distribution` returns it.
+
+    Attributes
+    ----------
+    points : numpy.ndarray
+        The points, with shape (n, 2).
+    angles : numpy.ndarray
+        The EVA at each, in degrees. It is NaN where the point is unserved.
+
+    Examples
+    --------
+    >>> problem = prnopt.Problem(prnopt.Layout(shapely.box(0, 0, 4, 4)), prnopt.Requirement(los=2))
+    >>> prnopt.analysis.eva_distribution(problem, [(0, 0), (4, 0)], samples=100).share_within(90)
+    1.0
+    """
 
     points: np.ndarray
     angles: np.ndarray
@@ -35,9 +49,21 @@ class EvaDistribution:
 
 
 class EvaBounds(NamedTuple):
-    """The most degrees by which the EVA can differ from 90°, inside and outside a triplet's triangle.
+    """The most degrees by which the EVA can differ from 90°, as `eva_bounds` returns them.
 
-    `outside` is the larger, so it holds at every served point. `distance` is what stood for the range.
+    Attributes
+    ----------
+    inside : float
+        The bound for a point inside the triangle of the triplet that serves it.
+    outside : float
+        The bound for a point outside that triangle. It is the larger, so it holds at every served point.
+    distance : float
+        The length in metres that stood for the range in the theorem.
+
+    Examples
+    --------
+    >>> prnopt.analysis.eva_bounds(prnopt.Problem(prnopt.read("l"), prnopt.Requirement(3, range=6))).distance
+    6.0
     """
 
     inside: float
@@ -50,6 +76,26 @@ def eva(problem: Problem, prns: ArrayLike, points: ArrayLike) -> np.ndarray:
 
     Each two PRNs of a well-separated group make an angle at the point, as seen from above. The EVA is the
     angle nearest to 90°, over all the groups that serve the point. It is NaN where none does, and at `los` 1.
+
+    Parameters
+    ----------
+    problem : Problem
+        The layout and the requirement.
+    prns : (m, 2) array_like
+        The deployment, existing PRNs included.
+    points : (n, 2) array_like
+        Where to measure.
+
+    Returns
+    -------
+    numpy.ndarray
+        n angles.
+
+    Examples
+    --------
+    >>> problem = prnopt.Problem(prnopt.Layout(shapely.box(0, 0, 4, 4)), prnopt.Requirement(los=2))
+    >>> prnopt.analysis.eva(problem, [(0, 0), (4, 0)], [(2, 2), (4, 4)]).round().tolist()
+    [90.0, 45.0]
     """
     return eva_along(Sightlines(problem, prns, points))
 
@@ -57,16 +103,56 @@ def eva(problem: Problem, prns: ArrayLike, points: ArrayLike) -> np.ndarray:
 def eva_distribution(
     problem: Problem, prns: ArrayLike, samples: int = 20_000, seed: int = 0
 ) -> EvaDistribution:
-    """The EVA over the service area. One seed gives the same points for every deployment."""
+    """The EVA at random points of the service area.
+
+    Parameters
+    ----------
+    problem : Problem
+        The layout and the requirement.
+    prns : (m, 2) array_like
+        The deployment, existing PRNs included.
+    samples : int
+        The number of points.
+    seed : int
+        The random seed. One seed gives the same points for every deployment.
+
+    Returns
+    -------
+    EvaDistribution
+
+    Examples
+    --------
+    >>> problem = prnopt.Problem(prnopt.Layout(shapely.box(0, 0, 4, 4)), prnopt.Requirement(los=2))
+    >>> round(prnopt.analysis.eva_distribution(problem, [(0, 0), (4, 0)]).within_30, 1)
+    0.6
+    """
     points = sample_service(problem, samples, np.random.default_rng(whole("seed", seed)))
     return EvaDistribution(points, eva(problem, prns, points))
 
 
 def eva_bounds(problem: Problem, prns: ArrayLike = ()) -> EvaBounds:
-    """Theorem 1's bounds, for `los` 3 or 4.
+    """The bounds of the paper's Theorem 1 on how far the EVA can be from 90°.
 
-    The outside bound is empty for an unlimited range, so the range is cut to the largest distance that
-    occurs: the farthest that one of `prns` sees or, without them, the floor's diagonal.
+    The bound outside a triplet's triangle says nothing for an unlimited range. So the range is cut to the
+    largest distance that occurs: the farthest that one of `prns` sees or, without them, the floor's diagonal.
+
+    Parameters
+    ----------
+    problem : Problem
+        The layout and the requirement, whose `los` must be 3 or 4.
+    prns : (m, 2) array_like, optional
+        The deployment.
+
+    Returns
+    -------
+    EvaBounds
+
+    Examples
+    --------
+    >>> problem = prnopt.Problem(prnopt.read("l"), prnopt.Requirement(los=3, range=6, msd=3, msa=40))
+    >>> bounds = prnopt.analysis.eva_bounds(problem)
+    >>> bounds.inside, round(bounds.outside)
+    (50.0, 80)
     """
     need = problem.requirement
     if need.los < 3:
@@ -135,7 +221,7 @@ def _in_full_group(rule: GroupRule, prns: np.ndarray, first: np.ndarray, second:
 
 
 def _are_triplets(rule: GroupRule, a: np.ndarray, b: np.ndarray, c: np.ndarray) -> np.ndarray:
-    """The test of `geometry.separation`, on whole arrays."""
+    """The test of `service.groups`, on whole arrays."""
     ab, bc, ca = _squared(a - b), _squared(b - c), _squared(c - a)
     apart = np.minimum(np.minimum(ab, bc), ca) >= rule.msd**2
     if rule.cosine >= 1:

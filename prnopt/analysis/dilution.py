@@ -13,10 +13,33 @@ _SINGULAR = 1e-13  # A determinant this small beside the squared trace is roundi
 
 
 def dop(problem: Problem, prns: ArrayLike, points: ArrayLike, kind: Kind = "toa") -> np.ndarray:
-    """The horizontal DOP at each point, from all the PRNs in sight: sqrt(trace((JᵀJ)⁻¹)).
+    """The horizontal dilution of precision (DOP) at each point, from all the PRNs in sight.
 
-    Times the noise's standard deviation it is the RMS error of a fix. It is a pure number for "toa" and
-    "tdoa", and in metres a degree for "aoa". It is infinite where some direction goes unmeasured.
+    The DOP is sqrt(trace((JᵀJ)⁻¹)), where J holds the gradients of the measurements. Multiplied by the
+    standard deviation of the measurement noise, it is the RMS error of a fix.
+
+    Parameters
+    ----------
+    problem : Problem
+        The layout and the requirement.
+    prns : (m, 2) array_like
+        The deployment, existing PRNs included.
+    points : (n, 2) array_like
+        Where to measure.
+    kind : {"toa", "tdoa", "aoa"}
+        What is measured: times of arrival, their differences, or angles of arrival.
+
+    Returns
+    -------
+    numpy.ndarray
+        n values: pure numbers for "toa" and "tdoa", and metres a degree for "aoa". A value is infinite where
+        some direction goes unmeasured.
+
+    Examples
+    --------
+    >>> problem = prnopt.Problem(prnopt.Layout(shapely.box(0, 0, 4, 4)))
+    >>> prnopt.analysis.dop(problem, [(0, 0), (4, 0), (4, 4), (0, 4)], [(2, 2)]).round(3).tolist()
+    [1.0]
     """
     return dop_along(Sightlines(problem, prns, points), Principle.of(kind, problem.drop))
 

@@ -21,10 +21,27 @@ _STRETCH_COST = 0.15  # Cells twice as long as wide are as bad as leaving out a 
 
 
 def grid_deployment(problem: Problem, count: int) -> np.ndarray:
-    """Exactly `count` positions, as an (n, 2) array. Existing PRNs count, and come first.
+    """A regular grid of PRNs that takes no account of sight, to compare a planned deployment with.
 
-    On a mountable area the rest form a rectangular grid along the main walls. On lines they are evenly
+    On a mountable area the new PRNs form a rectangular grid along the main walls. On lines they are evenly
     spaced. Of listed points, they take those that are together nearest to a grid over the floor.
+
+    Parameters
+    ----------
+    problem : Problem
+        Its layout says where PRNs may go.
+    count : int
+        The number of PRNs, existing ones included.
+
+    Returns
+    -------
+    numpy.ndarray
+        The positions, with shape (count, 2). Existing PRNs come first.
+
+    Examples
+    --------
+    >>> prnopt.analysis.grid_deployment(prnopt.Problem(prnopt.Layout(shapely.box(0, 0, 8, 4))), 2).tolist()
+    [[2.0, 2.0], [6.0, 2.0]]
     """
     layout = problem.layout
     existing = np.reshape(layout.existing, (-1, 2))

@@ -21,7 +21,25 @@ _LARGEST_ERROR = 1e6
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """True positions and their fixes, in layout coordinates. A row of `fixes` is NaN where there was none."""
+    """True positions of tags and their simulated fixes, as `simulate` returns them.
+
+    Attributes
+    ----------
+    kind : str
+        The kind of fix.
+    noise, bias : float
+        The errors that were simulated, in metres, or in degrees for "aoa".
+    points : numpy.ndarray
+        The true positions, with shape (n, 2).
+    fixes : numpy.ndarray
+        The estimated positions. A row is NaN where there was no fix.
+
+    Examples
+    --------
+    >>> problem = prnopt.Problem(prnopt.Layout(shapely.box(0, 0, 4, 4)))
+    >>> prnopt.analysis.simulate(problem, [(0, 0)], samples=10).no_fix_share
+    1.0
+    """
 
     kind: str
     noise: float
@@ -37,6 +55,7 @@ class Simulation:
 
     @property
     def no_fix_share(self) -> float:
+        """The share of the points that got no fix."""
         return float(np.isinf(self.errors).mean())
 
     @property
@@ -63,11 +82,36 @@ def simulate(
     samples: int = 5_000,
     seed: int = 0,
 ) -> Simulation:
-    """Fix the position of tags drawn uniformly from the service area.
+    """Estimate the positions of tags, drawn uniformly from the service area, from noisy measurements.
 
-    Each PRN within range gives a measurement with Gaussian `noise` (0.1 m, or 2° for "aoa"). A blocked path
-    adds an exponential error of mean `bias` (0.5 m, or 10° to either side). With `bias=math.inf`, blocked
-    paths are not heard at all. One seed gives the same tags for every deployment.
+    Parameters
+    ----------
+    problem : Problem
+        The layout and the requirement.
+    prns : (m, 2) array_like
+        The deployment, existing PRNs included. Each PRN within range of a tag gives one measurement.
+    kind : {"toa", "tdoa", "aoa"}
+        What is measured: times of arrival, their differences, or angles of arrival.
+    noise : float, optional
+        The standard deviation of the Gaussian noise. By default 0.1 m, or 2° for "aoa".
+    bias : float, optional
+        The mean of the exponential error that a blocked path adds. By default 0.5 m, or 10° to either side
+        for "aoa". With `math.inf`, blocked paths are not heard at all.
+    samples : int
+        The number of tags.
+    seed : int
+        The random seed. One seed gives the same tags for every deployment.
+
+    Returns
+    -------
+    Simulation
+
+    Examples
+    --------
+    >>> problem = prnopt.Problem(prnopt.Layout(shapely.box(0, 0, 4, 4)))
+    >>> fixes = prnopt.analysis.simulate(problem, [(0, 0), (4, 0), (4, 4), (0, 4)], samples=500)
+    >>> round(fixes.rmse, 1)
+    0.1
     """
     principle = Principle.of(kind, problem.drop)
     angular = principle.kind == "aoa"

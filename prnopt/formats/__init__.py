@@ -111,7 +111,7 @@ def inspect(
 
     Examples
     --------
-    >>> reading = inspect("docs/examples/workshop.dxf", doors="open")
+    >>> reading = prnopt.formats.inspect("docs/examples/workshop.dxf", doors="open")
     >>> reading.format, reading.warnings
     ('DXF', ())
     """
@@ -144,7 +144,12 @@ def read(
 ) -> Layout:
     """Read a plan as a layout in metres.
 
-    The parameters are those of `inspect`, which also says what was assumed and dropped.
+    Parameters
+    ----------
+    source : str or path
+        A plan's file, or the bare name of a layout that ships with prnopt.
+    units, wall_layers, door_layers, level, doors, scale, page, crop
+        As for `prnopt.formats.inspect`, which also says what was assumed and dropped.
 
     Returns
     -------
@@ -153,7 +158,7 @@ def read(
 
     Examples
     --------
-    >>> round(read("l").floor.length)
+    >>> round(prnopt.read("l").floor.length)
     48
     """
     return inspect(
@@ -172,7 +177,18 @@ def read(
 
 
 def instance_names() -> tuple[str, ...]:
-    """The names of the layouts that ship with prnopt."""
+    """The names of the layouts that ship with prnopt.
+
+    Returns
+    -------
+    tuple of str
+        Each can be given to `read` in place of a file.
+
+    Examples
+    --------
+    >>> "hall" in prnopt.formats.instance_names()
+    True
+    """
     return tuple(_instances())
 
 

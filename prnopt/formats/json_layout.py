@@ -213,7 +213,21 @@ def low_obstacles_to_list(layout: Layout) -> list[dict[str, Any]] | None:
 
 
 def save_layout(layout: Layout, path: str | Path) -> None:
-    """Write an editable JSON layout, in metres, that reads back as the same layout."""
+    """Write an editable JSON layout, in metres, that reads back as the same layout.
+
+    Parameters
+    ----------
+    layout : Layout
+        The floor and its site rules.
+    path : str or Path
+        The file to write.
+
+    Examples
+    --------
+    >>> prnopt.formats.save_layout(prnopt.Layout(shapely.box(0, 0, 4, 3)), "room.json")
+    >>> prnopt.read("room.json").floor.area
+    12.0
+    """
     write_atomic(path, layout_text(layout))
 
 

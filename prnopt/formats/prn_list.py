@@ -22,10 +22,28 @@ _FARTHEST = 100_000.0  # Metres from a site in degrees, past which a list is cle
 
 
 def read_prns(path: str | Path, layout: Layout) -> tuple[Prn, ...]:
-    """The PRNs that a file lists, in the layout's metres.
+    """Read a list of PRNs, and convert their positions to a layout's metres.
 
-    Result files and Bitcraze's YAML are in those already. CSV, GeoJSON and bare JSON lists are in the
+    Result files and Bitcraze's YAML are in those metres already. CSV, GeoJSON and bare JSON lists are in the
     coordinates of the layout's source, as exports are.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file.
+    layout : Layout
+        The floor that the PRNs are on.
+
+    Returns
+    -------
+    tuple of Prn
+
+    Examples
+    --------
+    >>> import pathlib
+    >>> _ = pathlib.Path("prns.json").write_text("[[2, 3], [10, 1]]")
+    >>> [(prn.x, prn.y) for prn in prnopt.formats.read_prns("prns.json", prnopt.read("l"))]
+    [(2.0, 3.0), (10.0, 1.0)]
     """
     path = Path(path)
     with naming(path):

@@ -154,6 +154,12 @@ class Reading:
         The spaces that seem to be inside the building and are not floor, the largest first.
     pages : int
         The number of pages in the file.
+
+    Examples
+    --------
+    >>> reading = prnopt.formats.inspect("docs/examples/workshop.dxf")
+    >>> reading.layout.name, reading.format
+    ('workshop', 'DXF')
     """
 
     layout: Layout
@@ -168,3 +174,6 @@ class Reading:
     doors: tuple[Door, ...] = ()
     left_out: tuple[Geometry, ...] = ()
     pages: int = 1
+
+    def __repr__(self) -> str:
+        return f"<Reading of {self.format}: {self.layout!r}>"

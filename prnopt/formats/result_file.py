@@ -51,12 +51,40 @@ MAX_POINTS = 2_000_000  # In one certificate, list of sites or region.
 
 
 def save_result(result: Result, path: str | Path) -> None:
-    """Write a result file, whole or not at all."""
+    """Write a result as JSON. The file holds the problem too, and is written whole or not at all.
+
+    Parameters
+    ----------
+    result : Result
+        The result.
+    path : str or Path
+        The file to write.
+
+    Examples
+    --------
+    >>> prnopt.save_result(prnopt.solve(prnopt.Problem(prnopt.read("l"))), "result.json")
+    """
     write_atomic(path, json_text(result_to_dict(result)))
 
 
 def load_result(path: str | Path) -> Result:
-    """Read a result file. Nothing that it claims is checked: that is `verify`'s job."""
+    """Read a result file. Nothing that it claims is checked: that is `verify`'s job.
+
+    Parameters
+    ----------
+    path : str or Path
+        A file that `save_result` or `prnopt solve -o` wrote.
+
+    Returns
+    -------
+    Result
+
+    Examples
+    --------
+    >>> prnopt.save_result(prnopt.solve(prnopt.Problem(prnopt.read("l"))), "result.json")
+    >>> prnopt.verify(prnopt.load_result("result.json")).ok
+    True
+    """
     with naming(path):
         check_content(Path(path), ("JSON",))
         return result_from_dict(parse_json(read_text(path), path))

@@ -56,6 +56,19 @@ def check_comparison_path(path: str | Path) -> None:
 
 
 def save_comparison(comparison: Comparison, path: str | Path) -> None:
-    """Write the table, in the format that the name's ending tells. JSON holds the whole results too."""
+    """Write the table of a comparison.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        What `compare` returned.
+    path : str or Path
+        The file to write. Its ending chooses the format: .csv, .tex, or .json, which holds the results too.
+
+    Examples
+    --------
+    >>> from prnopt.formats.tables import save_comparison
+    >>> save_comparison(prnopt.compare(prnopt.Problem(prnopt.read("l")), ["mcc"]), "table.tex")
+    """
     check_comparison_path(path)
     write_atomic(path, _WRITERS[Path(path).suffix.lower()](comparison))

@@ -61,7 +61,7 @@ def generate(
     density: float | None = None,
     clutter_height: float | None = None,
 ) -> Layout:
-    """A floor of one of the `FAMILIES`, `width` by `height` metres. The same arguments give the same floor.
+    """Make up a floor. The same arguments always give the same floor.
 
     Parameters
     ----------
@@ -83,8 +83,8 @@ def generate(
 
     Examples
     --------
-    >>> len(generate("factory").low_obstacles)
-    300
+    >>> prnopt.generate.generate("pillars", width=12, height=8, seed=3).floor.bounds
+    (0.0, 0.0, 12.0, 8.0)
     """
     if family not in _FAMILIES:
         raise InputError(f"there is no family {family!r}. {suggestion(str(family), FAMILIES)}")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from prnopt.model.notebook import html_table
 from prnopt.model.result import Result
 
 _HEADINGS = {
@@ -19,16 +20,27 @@ _HEADINGS = {
 
 
 class Comparison(tuple[Result, ...]):
-    """A tuple of results, one a method, that also makes their table."""
+    """The results of `compare`: a tuple with one `Result` for each method, which prints as a table.
+
+    Examples
+    --------
+    >>> results = prnopt.compare(prnopt.Problem(prnopt.read("l")), ["exact"])
+    >>> results.rows()[0]["status"]
+    'optimal'
+    """
 
     __slots__ = ()
 
     @property
     def results(self) -> tuple[Result, ...]:
+        """The results as a plain tuple."""
         return tuple(self)
 
     def rows(self) -> list[dict[str, Any]]:
-        """The table as numbers. A model bound holds for its model alone, a lower bound for any placement."""
+        """The table as one dictionary for each method, ready for `pandas.DataFrame`.
+
+        A `model_bound` holds for that method's model alone, and a `lower_bound` for any placement.
+        """
         return [
             {
                 key: (result.model.bound if result.model else None)
@@ -49,6 +61,7 @@ class Comparison(tuple[Result, ...]):
         return [list(_HEADINGS.values()), *body]
 
     def summary(self) -> str:
+        """The table for a terminal."""
         cells = self.cells()
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         return "\n".join(
@@ -57,3 +70,7 @@ class Comparison(tuple[Result, ...]):
 
     def __str__(self) -> str:
         return self.summary()
+
+    def _repr_html_(self) -> str:
+        headings, *rows = self.cells()
+        return html_table(headings, rows)

@@ -7,7 +7,16 @@ from numbers import Integral, Real
 
 
 class InputError(ValueError):
-    """Bad input or usage. The message names the place, the cause and the remedy."""
+    """Bad input or usage. The message names the place, the cause and the remedy.
+
+    Examples
+    --------
+    >>> try:
+    ...     prnopt.Requirement(los=5)
+    ... except prnopt.InputError as error:
+    ...     print(error)
+    los must be from 1 to 4, not 5
+    """
 
 
 def number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:

@@ -19,11 +19,24 @@ _CRS_FORM = re.compile(re.escape(_CRS).replace(r"\{\}", r"(-?[0-9]{1,3}(?:\.[0-9
 
 @dataclass(frozen=True)
 class Frame:
-    """Maps a layout's (x, y) to `(a x + b y + c, d x + e y + f)`, with `affine` = (a, b, c, d, e, f).
+    """The way between a layout's metres and the coordinates of the file that it was read from.
 
-    If `crs` is set, that pair is in the projected system that `crs` defines, and the source is in
-    longitude and latitude. `units` names the source's units. `epsg` is the code of the map grid that the
-    source's coordinates are in, if it names one.
+    Attributes
+    ----------
+    units : str
+        The name of the source's units.
+    affine : tuple of six floats
+        With (a, b, c, d, e, f), a layout's (x, y) maps to (a x + b y + c, d x + e y + f).
+    crs : str or None
+        If it is set, the source is in longitude and latitude, and `affine` leads to this map projection.
+    epsg : int or None
+        The code of the map grid that the source's coordinates are in, if the source names one.
+
+    Examples
+    --------
+    >>> frame = prnopt.read("docs/examples/workshop.dxf").frame
+    >>> frame.units, frame.to_source([(1, 2)]).tolist()
+    ('mm', [[1000.0, 2000.0]])
     """
 
     units: str = "m"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 import shapely
@@ -15,25 +15,51 @@ from shapely import Geometry
 from prnopt.model import tolerance
 from prnopt.model.errors import InputError, number
 from prnopt.model.frame import Frame
+from prnopt.model.notebook import html_facts
 from prnopt.model.obstacles import LowObstacle, check_heights, checked_obstacles, united_footprints
 from prnopt.model.regions import checked_area, checked_geometry, checked_points
 from prnopt.model.site_rules import SiteRules
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Zones: TypeAlias = Geometry | Sequence[Geometry]
 
 
 @dataclass(frozen=True, init=False)
 class Layout:
-    """A floor plan in metres.
+    """A floor plan in metres, with its site rules. `read` makes one from a file.
 
-    Signals cross the `floor`. The `service` area has to be served. PRNs may go on the `mountable` set,
-    which may hold areas, lines and points. Both default to the floor. `existing` PRNs stay where they are.
-    PRNs hang at `mount_height` and tags are carried at `tag_height`. `frame` leads back to the source file.
-    `openings` are areas that cover the doors and windows, which do not count as walls to mount on.
-    `warnings` are the reader's doubts about the floor, which results and reports repeat.
+    Each parameter is also an attribute. `with_rules` is the easier way to narrow `service` and `mountable`.
 
-    `low_obstacles` are (footprint, height) pairs; see `LowObstacle`. Their footprints are part of the floor,
-    since signals and PRNs may be above them, and are taken out of the service area.
+    Parameters
+    ----------
+    floor : shapely.Polygon or shapely.MultiPolygon
+        The region that signals can cross. Its holes are obstacles.
+    name : str
+        The name to show in summaries and pictures.
+    service : shapely.Geometry, optional
+        The area that has to be served. By default, the floor.
+    mountable : shapely.Geometry, optional
+        Where PRNs may go, as areas, lines or points. By default, the floor.
+    existing : (n, 2) array_like
+        PRNs that are there already, and stay.
+    mount_height, tag_height : float, optional
+        The heights at which PRNs hang and tags are carried.
+    frame : Frame, optional
+        The way back to the coordinates of the file that the plan was read from.
+    openings : shapely.Geometry, optional
+        Areas that cover the doors and windows, which do not count as walls to mount on.
+    warnings : sequence of str
+        The reader's doubts about the floor, which results and reports repeat.
+    low_obstacles : sequence of (polygon, float)
+        Footprints with their heights; see `LowObstacle`. They stay part of the floor, since signals and PRNs
+        may be above them, and are taken out of the service area.
+
+    Examples
+    --------
+    >>> prnopt.Layout(shapely.box(0, 0, 10, 6) - shapely.box(4, 2, 5, 3), "room")
+    <Layout 'room': 59.0 m² within 10 m x 6 m>
     """
 
     floor: Geometry
@@ -161,7 +187,7 @@ class Layout:
 
         Examples
         --------
-        >>> room = Layout(shapely.box(0, 0, 10, 6)).with_rules(mount="walls", standoff=0.5)
+        >>> room = prnopt.Layout(shapely.box(0, 0, 10, 6)).with_rules(mount="walls", standoff=0.5)
         >>> round(room.service.area), round(room.mountable.length)
         (45, 32)
         """
@@ -204,6 +230,55 @@ class Layout:
         if mount == "anywhere":
             return rules.clear_of_walls(clearance) if clearance else self.floor
         raise InputError(f'mount must be "anywhere", "walls" or a list of points, not {mount!r}')
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the floor and its site rules.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. Without it, a new pyplot figure is made, which a notebook shows.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> ax = prnopt.read("l").plot()
+        """
+        from prnopt.views.interactive import show_layout
+
+        return show_layout(self, ax)
+
+    def __repr__(self) -> str:
+        warnings = f", warnings: {len(self.warnings)}" if self.warnings else ""
+        return f"<Layout {self.name!r}: {_size(self.floor)}{warnings}>"
+
+    def _repr_html_(self) -> str:
+        return html_facts(self.name, layout_facts(self))
+
+
+def layout_facts(layout: Layout) -> list[tuple[str, str]]:
+    """The rows of a layout's summary in a notebook."""
+    facts = {
+        "floor": _size(layout.floor),
+        "service area": "the whole floor" if layout.service == layout.floor else _size(layout.service),
+        "mounting": "anywhere" if layout.mountable == layout.floor else "where the site rules allow",
+    }
+    if layout.low_obstacles:
+        facts["low obstacles"] = str(len(layout.low_obstacles))
+    if layout.existing:
+        facts["existing PRNs"] = str(len(layout.existing))
+    for name, height in (("mounting height", layout.mount_height), ("tag height", layout.tag_height)):
+        if height is not None:
+            facts[name] = f"{height:g} m"
+    return [*facts.items(), *(("warning", sentence) for sentence in layout.warnings)]
+
+
+def _size(area: Geometry) -> str:
+    left, bottom, right, top = area.bounds
+    return f"{area.area:,.1f} m² within {right - left:.4g} m x {top - bottom:.4g} m"
 
 
 def _openings(openings: Geometry | None) -> Geometry | None:

@@ -6,13 +6,27 @@ import math
 from dataclasses import dataclass, field
 
 from prnopt.model.errors import InputError
-from prnopt.model.layout import Layout
+from prnopt.model.layout import Layout, layout_facts
+from prnopt.model.notebook import html_facts
 from prnopt.model.requirement import Requirement
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Find the fewest PRNs that meet `requirement` on `layout`."""
+    """The task of finding the fewest PRNs that meet a requirement on a layout.
+
+    Parameters
+    ----------
+    layout : Layout
+        The floor and its site rules.
+    requirement : Requirement, optional
+        What every point needs. By default, line of sight to one PRN of unlimited range.
+
+    Examples
+    --------
+    >>> prnopt.Problem(prnopt.read("l"), prnopt.Requirement(los=2, range=6))
+    <Problem 'l': 2-LoS, range 6 m, MSD 1 m>
+    """
 
     layout: Layout
     requirement: Requirement = field(default_factory=Requirement)
@@ -49,3 +63,9 @@ class Problem:
         if limit is None:
             return math.inf
         return limit * math.sqrt(1 - (self.drop / limit) ** 2)
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.layout.name!r}: {self.requirement}>"
+
+    def _repr_html_(self) -> str:
+        return html_facts(self.layout.name, [("requirement", self.requirement), *layout_facts(self.layout)])

@@ -56,7 +56,7 @@ class Requirement:
 
     Examples
     --------
-    >>> print(Requirement(los=3, range=15, dop=1.5))
+    >>> print(prnopt.Requirement(los=3, range=15, dop=1.5))
     3-LoS, range 15 m, MSD 1 m, MSA 30°, ToA DOP at most 1.5
     """
 

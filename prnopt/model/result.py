@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 from shapely import Geometry
 
+from prnopt.model.notebook import html_facts
 from prnopt.model.problem import Problem
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Status = Literal["optimal", "feasible", "partial"]
 Points = tuple[tuple[float, float], ...]
@@ -17,11 +21,33 @@ Points = tuple[tuple[float, float], ...]
 
 @dataclass(frozen=True)
 class Prn:
-    """One positioning reference node.
+    """One positioning reference node (PRN) of a deployment.
 
-    `layer` (1 to 3) and `placement_area` come from the paper's method: the clique's layer and area. A PRN
-    that repair added has layer 0. Within its `mounting_area` a PRN can move, the others fixed, with the
-    floor still served.
+    Attributes
+    ----------
+    id : int
+        Its number, which is the same in the result file, the report and every export.
+    x, y : float
+        Its position in the layout's metres.
+    z : float or None
+        Its height, if the layout has a mounting height.
+    name : str or None
+        Its name, if a list of PRNs gave one.
+    existing : bool
+        Whether it was there before the solve.
+    layer : int or None
+        Under the paper's method, 1, 2 or 3 for a primary, secondary or trinary PRN, and 0 for one that repair
+        added.
+    placement_area : shapely.Geometry or None
+        Under the paper's method, the area of the clique that it was placed for.
+    mounting_area : shapely.Geometry or None
+        Where it can move, while the others stay, without leaving any served floor unserved.
+
+    Examples
+    --------
+    >>> prn = prnopt.solve(prnopt.Problem(prnopt.read("l"))).prns[0]
+    >>> prn.id, prn.mounting_area.intersects(shapely.Point(prn.x, prn.y))
+    (1, True)
     """
 
     id: int
@@ -37,7 +63,23 @@ class Prn:
 
 @dataclass(frozen=True)
 class Unserved:
-    """The part of the service area that is not served, its area in m², and why."""
+    """The part of the service area that a deployment does not serve.
+
+    Attributes
+    ----------
+    region : shapely.Geometry
+        A polygon that holds all of it.
+    area : float
+        Its exact area in square metres.
+    cause : str
+        Where and why, in words.
+
+    Examples
+    --------
+    >>> room = prnopt.Problem(prnopt.Layout(shapely.box(0, 0, 4, 4)), prnopt.Requirement(range=2))
+    >>> round(prnopt.verify(room, [(2, 2)]).unserved.area, 2)  # The square less the disc.
+    3.43
+    """
 
     region: Geometry
     area: float
@@ -46,18 +88,37 @@ class Unserved:
 
 @dataclass(frozen=True)
 class ModelOutcome:
-    """A finite model's own outcome. Its `bound` holds for that model only, not for any placement.
+    """The outcome of the finite model that `ilp` or `cpsat` solved. It says nothing of other placements.
 
-    `status` is "optimal" or "feasible". `sites` says in words what the model ranged over, and `site_points`
-    lists them. If it was asked for, the bare LoS graph's minimum clique cover is from `graph_bound` to
-    `graph_cliques`.
+    Attributes
+    ----------
+    status : {"optimal", "feasible"}
+        Whether the model was solved to the end.
+    objective : int
+        The number of PRNs in the model's best solution.
+    bound : int
+        No solution of this model has fewer PRNs. It is not a lower bound for any placement.
+    sites : str
+        The positions that the model chose among, in words.
+    site_points : tuple of (x, y)
+        Those positions, from two-LoS on.
+    cells : int or None
+        The number of cells that had to be served.
+    graph_bound, graph_cliques : int or None
+        With `formulation="graph"`, the minimum clique cover of the LoS graph lies between these two.
+
+    Examples
+    --------
+    >>> model = prnopt.solve(prnopt.Problem(prnopt.read("l")), "ilp", cell_size=6).model
+    >>> model.status, model.objective, model.bound
+    ('optimal', 1, 1)
     """
 
     status: str
     objective: int
     bound: int
     sites: str = ""
-    site_points: Points = ()
+    site_points: Points = field(default=(), repr=False)
     cells: int | None = None
     graph_bound: int | None = None
     graph_cliques: int | None = None
@@ -82,6 +143,9 @@ class Certificate:
     parts: tuple[int, ...] | None = None
     excluded: tuple[tuple[Points, ...], ...] | None = None
 
+    def __repr__(self) -> str:
+        return f"<Certificate of {len(self.points)} {'weighted ' if self.weights else ''}points>"
+
 
 class Step(NamedTuple):
     """The best count, if there was one, and the best bound after so many seconds."""
@@ -95,9 +159,59 @@ class Step(NamedTuple):
 class Result:
     """A verified deployment, and how far its count can be from the best possible.
 
-    `count` includes existing PRNs. `lower_bound` is the largest of `bounds` and holds for any placement;
-    `certificate` has the evidence under each bound's name. `served_share` is by exact area. `repair_added`
-    is how many PRNs had to be added to the paper's steps, or None if those were not run.
+    Attributes
+    ----------
+    problem : Problem
+        The problem that was solved.
+    method : str
+        The name of the method.
+    status : {"optimal", "feasible", "partial"}
+        "feasible" means that the requirement is met, and "optimal" that the count also equals the lower
+        bound. "partial" means that it is not met, and `unserved` then says where.
+    prns : tuple of Prn
+        The deployment, existing PRNs included.
+    count : int
+        The number of `prns`.
+    lower_bound : int
+        No placement needs fewer PRNs. It is the largest of `bounds`.
+    gap : float
+        (count - lower_bound) / count.
+    bounds : mapping of str to int
+        Each lower bound that was computed, by its name.
+    certificate : mapping of str to Certificate
+        The evidence for each bound, under the same name.
+    heuristic_count : int or None
+        The count of the paper's heuristic, `mcc`, if it was run.
+    model : ModelOutcome or None
+        The outcome of the finite model of `ilp` or `cpsat`.
+    unserved : Unserved or None
+        The part of the service area that is not served, if there is any.
+    served_share : float
+        The served share of the service area, by exact area.
+    repair_added : int or None
+        How many PRNs had to be added to those of the paper's steps, if those steps were run.
+    interrupted : bool
+        Whether Ctrl-C or the `stop` event ended the solve.
+    remarks : tuple of str
+        Sentences on anything unusual, such as a method that ran out of time.
+    seed : int
+        The random seed.
+    options, versions : mapping
+        The options of the solve, and the versions of prnopt and its libraries.
+    seconds : float
+        The time of the whole solve.
+    phases : mapping of str to float
+        The seconds spent in each phase.
+    history : tuple of Step
+        The `seconds`, `count` and `lower_bound` at each improvement.
+
+    Examples
+    --------
+    >>> result = prnopt.solve(prnopt.Problem(prnopt.read("comb")))
+    >>> result
+    <Result of auto on 'comb' (1-LoS, unlimited range): count 5, lower bound 5, optimal>
+    >>> result.positions.shape
+    (5, 2)
     """
 
     problem: Problem
@@ -137,7 +251,13 @@ class Result:
 
     def summary(self) -> str:
         """A few lines for a terminal."""
-        layout, requirement = self.problem.layout, self.problem.requirement
+        return "\n".join([self._title(), *(f"  {key:<12} {text}" for key, text in self._facts())])
+
+    def _title(self) -> str:
+        return f"{self.problem.layout.name}: {self.problem.requirement}"
+
+    def _facts(self) -> list[tuple[str, str]]:
+        layout = self.problem.layout
         existing = f" ({len(layout.existing)} existing)" if layout.existing else ""
         bounds = ", ".join(f"{name} {value}" for name, value in self.bounds.items())
         rows = {
@@ -160,8 +280,7 @@ class Result:
             rows["unserved"] = f"{self.unserved.area:.4g} m²: {self.unserved.cause}"
         stopped = ", interrupted" if self.interrupted else ""
         rows["time"] = f"{self.seconds:.1f} s with {self.method}{stopped}"
-        lines = [*rows.items(), *(("note", remark) for remark in self.remarks)]
-        return "\n".join([f"{layout.name}: {requirement}", *(f"  {key:<12} {text}" for key, text in lines)])
+        return [*rows.items(), *(("note", remark) for remark in self.remarks)]
 
     def _scope(self) -> str:
         need = self.problem.requirement
@@ -175,6 +294,36 @@ class Result:
 
     def __str__(self) -> str:
         return self.summary()
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result of {self.method} on {self.problem.layout.name!r} ({self.problem.requirement}): "
+            f"count {self.count}, lower bound {self.lower_bound}, {self.status}>"
+        )
+
+    def _repr_html_(self) -> str:
+        warnings = [("warning", sentence) for sentence in self.problem.layout.warnings]
+        return html_facts(self._title(), self._facts() + warnings)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the deployment on its floor.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. Without it, a new pyplot figure is made, which a notebook shows.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> ax = prnopt.solve(prnopt.Problem(prnopt.read("l"))).plot()
+        """
+        from prnopt.views.interactive import show_result
+
+        return show_result(self, ax)
 
 
 def relative_gap(larger: int, smaller: int) -> float:

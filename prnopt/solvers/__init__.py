@@ -18,13 +18,40 @@ from prnopt.solvers.search import Search
 
 @runtime_checkable
 class Solver(Protocol):
-    """A method. Whatever it returns or offers is verified, and gets a lower bound, like any other's."""
+    """The protocol of a method: any object with a `name` and `solve(problem, run)`.
+
+    Whatever it returns or offers is verified and gets a lower bound, as a built-in method's deployment does.
+
+    Examples
+    --------
+    >>> class Corners:
+    ...     name = "corners"
+    ...
+    ...     def solve(self, problem, run):
+    ...         return problem.layout.floor.exterior.coords[:-1]
+    >>> result = prnopt.solve(prnopt.Problem(prnopt.read("l")), Corners())
+    >>> result.count, result.lower_bound, result.status
+    (6, 1, 'feasible')
+    """
 
     @property
     def name(self) -> str: ...
 
     def solve(self, problem: Problem, run: Run) -> ArrayLike | None:
-        """Return the new PRNs' (x, y) in the layout's coordinates, or hand them to `run.offer`."""
+        """Find a deployment.
+
+        Parameters
+        ----------
+        problem : Problem
+            The layout and the requirement.
+        run : Run
+            The seed, the time left, and `offer`, which verifies a deployment and keeps the best.
+
+        Returns
+        -------
+        array_like or None
+            The new PRNs' (x, y) in the layout's coordinates, or None if they were handed to `run.offer`.
+        """
 
 
 class _Method(NamedTuple):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from prnopt.model import InputError
@@ -22,12 +22,29 @@ __all__ = ["StudyResult", "run_study"]
 
 @dataclass(frozen=True)
 class StudyResult:
-    """`rows` are those of runs.csv. `reused` runs were finished before; `summary` is a Markdown table."""
+    """The outcome of `run_study`.
+
+    Attributes
+    ----------
+    folder : Path
+        Where the results, tables and figures are.
+    rows : tuple of dict
+        The rows of runs.csv, one for each run.
+    reused : int
+        How many of the runs had been finished before.
+    summary : str
+        A table of the methods, in Markdown.
+
+    Examples
+    --------
+    >>> study = prnopt.studies.run_study("my.toml", "out")  # doctest: +SKIP
+    >>> [row["count"] for row in study.rows if row["method"] == "mcc"]  # doctest: +SKIP
+    """
 
     folder: Path
-    rows: tuple[Row, ...]
+    rows: tuple[Row, ...] = field(repr=False)
     reused: int
-    summary: str
+    summary: str = field(repr=False)
 
     @property
     def complete(self) -> bool:
@@ -45,11 +62,38 @@ def run_study(
     progress: Callable[[int, int, Row], object] | None = None,
     warn: Callable[[str], object] | None = None,
 ) -> StudyResult:
-    """Do the runs of a study file that the `output` folder lacks, and write the tables and figures there.
+    """Do the runs of a study, and write its tables and figures. Runs that are finished already are reused.
 
-    Runs go to at most `processes` local processes, or to the Dask `scheduler`. `progress` is called after
-    each with the number done, the total and the run's row. After Ctrl-C the rest are marked "not run".
-    `warn` is called before the first run with each warning about how a plan was read.
+    After Ctrl-C, the remaining runs are marked "not run", and the tables are still written.
+
+    Parameters
+    ----------
+    file : str or path
+        The study's TOML file.
+    output : str or path
+        The folder to write to.
+    quick : bool
+        Whether the keys of the file's `[quick]` table override the others.
+    processes : int, optional
+        The most local processes to use. By default, as many as the cores allow.
+    scheduler : str, optional
+        The address of a Dask scheduler, to which the runs go instead.
+    progress : callable, optional
+        Called after each run with the number of runs done, their total, and the run's row.
+    warn : callable, optional
+        Called before the first run with each warning about how a plan was read.
+
+    Returns
+    -------
+    StudyResult
+
+    Examples
+    --------
+    >>> import pathlib
+    >>> _ = pathlib.Path("my.toml").write_text("layouts = 'l'")
+    >>> study = prnopt.studies.run_study("my.toml", "out")
+    >>> study.complete, study.rows[0]["count"]
+    (True, 1)
     """
     if processes is not None and scheduler is not None:
         raise InputError("--processes is for local runs; a cluster's workers set their own. Leave one out.")

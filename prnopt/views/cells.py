@@ -22,7 +22,26 @@ _TINTS = ("#88ccee", "#ddcc77", "#44aa99", "#cc6677", "#332288", "#999933", "#aa
 
 
 def plot_partition(layout: Layout, cells: ArrayLike, ax: Axes | None = None) -> Axes:
-    """Draw triangular cells, an (n, 3, 2) array in layout coordinates."""
+    """Draw a floor cut into triangular cells.
+
+    Parameters
+    ----------
+    layout : Layout
+        The floor.
+    cells : (n, 3, 2) array_like
+        The cells' corners, as `Visibility.partition` returns them.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. Without it, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> layout = prnopt.read("l")
+    >>> ax = prnopt.views.plot_partition(layout, prnopt.Visibility(layout).partition(cell_size=3))
+    """
     cells = np.asarray(cells, dtype=float)
     if cells.shape[1:] != (3, 2):
         raise InputError(f"cells must be an array of shape (n, 3, 2), not {cells.shape}")
@@ -34,9 +53,28 @@ def plot_partition(layout: Layout, cells: ArrayLike, ax: Axes | None = None) -> 
 
 
 def plot_graph(layout: Layout, graph: Any, ax: Axes | None = None) -> Axes:
-    """Draw a networkx LoS graph whose nodes have a `pos`, and may have a `cell` and a `clique`.
+    """Draw a LoS graph on its floor, with the cells tinted by clique.
 
-    Cells are tinted by clique. Of more than 200,000 edges, a random 200,000 are drawn; the title says so.
+    Of more than 200,000 edges, a random 200,000 are drawn, and the title says so.
+
+    Parameters
+    ----------
+    layout : Layout
+        The floor.
+    graph : networkx.Graph
+        One of `los_graphs`, or any graph whose nodes have a `pos`. They may also have a `cell` and a
+        `clique`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. Without it, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> layout = prnopt.read("l")
+    >>> ax = prnopt.views.plot_graph(layout, prnopt.los_graphs(prnopt.Problem(layout), cell_size=6)[0])
     """
     nodes = [data for _, data in graph.nodes(data=True)]
     if not all("pos" in node for node in nodes):

@@ -28,7 +28,25 @@ _RING = 11.0  # Points across the ring that marks a sliver.
 def plot_layout(
     layout: Layout, ax: Axes | None = None, source_lines: Geometry | Sequence[Geometry] | None = None
 ) -> Axes:
-    """Draw a floor and its site rules, with the lines of the source plan (in layout metres) if given."""
+    """Draw a floor and its site rules.
+
+    Parameters
+    ----------
+    layout : Layout
+        The floor.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. Without it, a new figure is made.
+    source_lines : shapely.Geometry or a sequence of them, optional
+        Lines of the source plan to draw too, in the layout's metres.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = prnopt.views.plot_layout(prnopt.read("l"))
+    """
     lines = simple_parts(np.array([] if source_lines is None else source_lines, dtype=object))
     lines = lines[shapely.get_dimensions(lines) > 0]
     sheet = Sheet(layout, ax, len(lines) / 4, _box_with(layout, lines))
@@ -44,7 +62,23 @@ def plot_layout(
 
 
 def plot_result(result: Result, ax: Axes | None = None) -> Axes:
-    """Draw a deployment: its PRNs by layer, their areas, the hidden set and the unserved floor."""
+    """Draw a deployment: its PRNs by layer, their areas, the hidden set and the unserved floor.
+
+    Parameters
+    ----------
+    result : Result
+        The deployment.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. Without it, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = prnopt.views.plot_result(prnopt.solve(prnopt.Problem(prnopt.read("l"))))
+    """
     sheet = _draw_result(result, ax)
     sheet.title(f"{problem_name(result)}\n{_outcome(result, ', ')}")
     sheet.legend()
@@ -52,7 +86,22 @@ def plot_result(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def plot_comparison(results: Iterable[Result]) -> Figure:
-    """Draw deployments side by side under one legend."""
+    """Draw deployments side by side under one legend.
+
+    Parameters
+    ----------
+    results : iterable of Result
+        The deployments, such as `compare` returns.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> results = prnopt.compare(prnopt.Problem(prnopt.read("l")), ["mcc", "exact"])
+    >>> figure = prnopt.views.plot_comparison(results)
+    """
     results = listed(results)
     alike = len({problem_name(result) for result in results}) == 1
     figure, axes = _panels(results, title_lines=2 if alike else 3)

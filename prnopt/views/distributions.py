@@ -21,7 +21,25 @@ _DASHES = ("-", "--", "-.", ":")
 
 
 def plot_eva(results: Result | Iterable[Result], ax: Axes | None = None) -> Axes:
-    """Draw each result's cumulative distribution of the EVA. Unserved floor keeps a curve under 100%."""
+    """Draw the cumulative distribution of the effective visibility angle (EVA) over the service area.
+
+    Unserved floor has no EVA, so it keeps a curve under 100%.
+
+    Parameters
+    ----------
+    results : Result or iterable of Result
+        One curve is drawn for each. Their `los` must be 2 or more.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. Without it, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = prnopt.views.plot_eva(prnopt.solve(prnopt.Problem(prnopt.read("l"), prnopt.Requirement(los=2))))
+    """
     from matplotlib.ticker import PercentFormatter
 
     from prnopt.analysis import eva_distribution

@@ -29,13 +29,35 @@ def new_figure(width: float, height: float) -> Figure:
 
 
 def check_figure_path(path: str | Path) -> None:
-    """Raise `InputError` now if `save_figure` could not write to `path`."""
+    """Raise `InputError` if `save_figure` could not write to a path. Call it before a long solve.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file that is to be written.
+
+    Examples
+    --------
+    >>> prnopt.views.check_figure_path("plan.svg")
+    """
     _format_of(path)
     check_writable(path)
 
 
 def save_figure(figure_or_ax: Figure | Axes, path: str | Path) -> None:
-    """Write a figure, or the figure that an axes is in, as PNG, SVG or PDF according to the suffix."""
+    """Write a figure to a file.
+
+    Parameters
+    ----------
+    figure_or_ax : matplotlib.figure.Figure or matplotlib.axes.Axes
+        The figure, or any axes in it.
+    path : str or Path
+        The file to write. Its ending chooses the format: .png, .svg or .pdf.
+
+    Examples
+    --------
+    >>> prnopt.views.save_figure(prnopt.views.plot_layout(prnopt.read("l")), "plan.svg")
+    """
     import matplotlib.text
 
     format, content = _format_of(path), io.BytesIO()

@@ -48,7 +48,7 @@ def plot_reading(reading: Reading, ax: Axes | None = None) -> Axes:
 
     Examples
     --------
-    >>> save_figure(plot_reading(inspect("docs/examples/workshop.dxf")), "plan.png")  # doctest: +SKIP
+    >>> ax = prnopt.views.plot_reading(prnopt.formats.inspect("docs/examples/workshop.dxf"))
     """
     from matplotlib.patches import Patch, PathPatch
 

@@ -39,6 +39,12 @@ def map_size(layout: Layout, items: float) -> tuple[float, float]:
     return max(4.0, shrink * width), shrink * height
 
 
+def figure_size(layout: Layout, items: float) -> tuple[float, float]:
+    """Inches for a map with its ticks, its title and its legend."""
+    width, height = map_size(layout, items)
+    return width + 0.5, height + 1.4
+
+
 def keep_out_of(layout: Layout) -> Geometry:
     """The floor on which no PRN may go. Empty if PRNs go on lines or points only: those are drawn instead."""
     allowed = polygons_of(layout.mountable)
@@ -104,8 +110,7 @@ class Sheet:
 
     def __init__(self, layout: Layout, ax: Axes | None, items: float = 0, box: Any = None) -> None:
         self.layout = layout
-        width, height = map_size(layout, items)
-        self.ax = new_figure(width + 0.5, height + 1.4).add_subplot() if ax is None else ax
+        self.ax = new_figure(*figure_size(layout, items)).add_subplot() if ax is None else ax
         self.keys: dict[str, Artist] = {}
         left, bottom, right, top = layout.floor.bounds if box is None else box
         margin = _MARGIN * max(right - left, top - bottom)

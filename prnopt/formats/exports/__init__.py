@@ -41,7 +41,7 @@ def export(
 
     Examples
     --------
-    >>> export(result, "prns.dxf")  # doctest: +SKIP
+    >>> prnopt.formats.export(prnopt.solve(prnopt.Problem(prnopt.read("l"))), "prns.csv")
     ()
     """
     name = (format or Path(path).suffix).lower().lstrip(".")

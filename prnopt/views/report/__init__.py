@@ -39,7 +39,7 @@ def write_report(result: Result, path: str | Path, *, plan: Reading | None = Non
     --------
     >>> plan = prnopt.formats.inspect("docs/examples/workshop.dxf")
     >>> result = prnopt.solve(prnopt.Problem(plan.layout))
-    >>> write_report(result, "workshop.html", plan=plan)
+    >>> prnopt.views.write_report(result, "workshop.html", plan=plan)
     """
     check_writable(path)
     underlay = floor_map.Underlay()
