@@ -1,4 +1,4 @@
-"""OR-Tools' CP-SAT as a back end."""
+"""Solving a `Model` with CP-SAT, the constraint solver of OR-Tools."""
 
 from __future__ import annotations
 
@@ -9,10 +9,13 @@ import numpy as np
 from prnopt.compute.deadline import Deadline
 from prnopt.milp.model import Model, Outcome, outcome_of, supervised
 
+_FULL_PORTFOLIO = 8  # With fewer workers than this, CP-SAT has to be asked for its strongest LP subsolver.
+
 
 def solve_with_cpsat(
     model: Model, deadline: Deadline, hint: np.ndarray | None = None, seed: int = 0
 ) -> Outcome:
+    """The best solution and bound by the deadline. `hint` is a solution to start from."""
     from ortools.sat.python import cp_model
 
     built = cp_model.CpModel()
@@ -30,7 +33,7 @@ def solve_with_cpsat(
     parameters.catch_sigint_signal = False
     # Covering models are proved through their LP, which CP-SAT leaves out when it has few workers.
     parameters.num_workers, parameters.linearization_level = deadline.workers, 2
-    if deadline.workers < 8:
+    if deadline.workers < _FULL_PORTFOLIO:
         parameters.subsolvers.append("max_lp")
     parameters.cp_model_probing_level = parameters.symmetry_level = 0
     status = supervised(lambda: solver.solve(built), solver.stop_search, deadline)

@@ -1,4 +1,8 @@
-"""Solving a model whose constraints are too many to list."""
+"""Solving a model whose constraints are too many to list, by adding them only when they are violated.
+
+This is the cutting-plane method with lazy constraints (Dantzig, Fulkerson and Johnson, 1954). A model that
+lacks some constraints is a relaxation of the whole one, so its bound holds for the whole one too.
+"""
 
 from __future__ import annotations
 
@@ -10,6 +14,7 @@ from prnopt.compute.deadline import Deadline
 from prnopt.compute.sparse_rows import SparseRows
 from prnopt.milp.model import Backend, Model, Outcome
 
+# Given a solution, returns constraints that it violates: their variables, and the least sum of each.
 Cuts = Callable[[np.ndarray], tuple[SparseRows, np.ndarray]]
 
 
@@ -20,9 +25,10 @@ def relaxations(
     deadline: Deadline,
     hint: Callable[[], np.ndarray | None] = lambda: None,
 ) -> Iterator[Outcome]:
-    """Solve, add the rows that `cuts` finds the solution to break, and solve again, until it breaks none.
+    """Solve, add the constraints that the solution violates, and solve again, until it violates none.
 
-    Each outcome's bound holds for the whole model. The rows are added to `model`.
+    Yields the outcome of each round. The constraints are added to `model` itself. `hint` is asked before each
+    round for a solution to start from.
     """
     while True:
         outcome = backend(model, deadline, hint())

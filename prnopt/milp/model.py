@@ -1,4 +1,8 @@
-"""One description of an integer model, which every back end takes."""
+"""An integer program in a form that does not depend on the solver, and what all back ends share.
+
+A *back end* is a function that solves a `Model` by a deadline, with one particular solver. Its solution is
+rounded to whole numbers and checked against the model before it is used.
+"""
 
 from __future__ import annotations
 
@@ -17,13 +21,15 @@ from prnopt.model import tolerance
 T = TypeVar("T")
 
 _GRACE = 0.7  # Seconds that a solver gets to notice that it has been stopped.
+_POLL = 0.02  # Seconds between two looks at the deadline, which is short enough for Ctrl-C to feel prompt.
 
 
 @dataclass
 class Model:
-    """Minimise `costs` · x over whole numbers 0 <= x <= `upper`, with each row's sum at least its `least`.
+    """Minimise `costs` · x over whole numbers 0 <= x <= `upper`, subject to linear constraints.
 
-    A row lists variables, and `factors` has a coefficient for each entry of `rows.items`.
+    Constraint i is a weighted sum of the variables that row i of `rows` lists, and must be at least
+    `least[i]`. `factors` has the coefficient of each entry of `rows.items`.
     """
 
     costs: np.ndarray
@@ -33,6 +39,7 @@ class Model:
     least: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
 
     def require(self, rows: SparseRows, least: np.ndarray | int, factors: np.ndarray | int = 1) -> None:
+        """Add a constraint for each row: the weighted sum of its variables is at least `least`."""
         self.rows = self.rows.joined(SparseRows(rows.start, rows.items.astype(np.int32)))
         self.factors = np.concatenate([self.factors, np.broadcast_to(factors, len(rows.items))])
         self.least = np.concatenate([self.least, np.broadcast_to(least, rows.total)])
@@ -45,18 +52,21 @@ class Model:
             yield self.rows.items[span].tolist(), self.factors[span].tolist(), least
 
     def accepts(self, values: np.ndarray) -> bool:
+        """Whether these values of the variables meet every constraint."""
         sums = np.bincount(self.rows.row_ids, self.factors * values[self.rows.items], self.rows.total)
         return bool((sums >= self.least).all() and (values >= 0).all() and (values <= self.upper).all())
 
 
 class Outcome(NamedTuple):
-    """The best solution found, if any, and a value that no solution goes below; infinite if there is none."""
+    """The best solution found, if any, and a lower bound on the cost. An infeasible model's is infinite."""
 
     values: np.ndarray | None
     bound: float
 
 
 class Backend(Protocol):
+    """Solves a model by a deadline. `hint` is a solution to start from."""
+
     def __call__(self, model: Model, deadline: Deadline, hint: np.ndarray | None = None) -> Outcome: ...
 
 
@@ -71,7 +81,7 @@ def solve_below(model: Model, limit: float, backend: Backend, deadline: Deadline
 
 
 def outcome_of(model: Model, values: object, bound: float) -> Outcome:
-    """A solver's floating-point answer in whole numbers. A solution counts only if it checks out."""
+    """Round a solver's floating-point answer. A solution that then violates a constraint is dropped."""
     whole = None if values is None else np.rint(np.asarray(values, dtype=float)).astype(np.int64)
     if whole is not None and (len(whole) != len(model.costs) or not model.accepts(whole)):
         whole = None
@@ -81,7 +91,10 @@ def outcome_of(model: Model, values: object, bound: float) -> Outcome:
 
 
 def supervised(work: Callable[[], T], stop: Callable[[], object], deadline: Deadline) -> T | None:
-    """Run a solver in a thread, so that the deadline and Ctrl-C can stop it. None if it does not listen."""
+    """Run a solver in a thread, and call `stop` at the deadline or on Ctrl-C.
+
+    Returns what `work` returned, or None if it did not end soon after it was told to stop.
+    """
     results: list[T] = []
     errors: list[BaseException] = []
 
@@ -95,7 +108,7 @@ def supervised(work: Callable[[], T], stop: Callable[[], object], deadline: Dead
     thread.start()
     try:
         while thread.is_alive() and deadline.seconds_left > 0:
-            thread.join(0.02)
+            thread.join(_POLL)
     finally:
         if thread.is_alive():
             stop()

@@ -1,4 +1,8 @@
-"""Any solver that PuLP 3 or 4 has installed, as a back end."""
+"""Solving a `Model` through PuLP 3 or 4, with any solver that PuLP has installed.
+
+PuLP reports a solution but no bound. For HiGHS, the default, the bound is read from the solver itself. Other
+solvers give a bound only by finishing, when it is the cost of their solution.
+"""
 
 from __future__ import annotations
 
@@ -15,6 +19,9 @@ from prnopt.milp.model import Model, Outcome, outcome_of, supervised
 from prnopt.model import InputError
 
 DEFAULT = "HiGHS"
+# Some of PuLP's interfaces call whatever they hold at the time limit optimal. So that claim is believed only
+# of a solver that ended within this share of its time.
+_CLEARLY_IN_TIME = 0.9
 
 
 def installed_name(name: str) -> str:
@@ -37,10 +44,11 @@ def installed_name(name: str) -> str:
 def solve_with_pulp(
     model: Model, deadline: Deadline, hint: np.ndarray | None = None, name: str = DEFAULT
 ) -> Outcome:
+    """The best solution and bound by the deadline. `hint` is a solution to start from."""
     import pulp
 
     problem = pulp.LpProblem("cover", pulp.LpMinimize)
-    # PuLP 3 orders variables by name, hence the zeros.
+    # PuLP 3 orders variables by name, so the numbers are padded with zeros to keep their order.
     variables = [
         problem.add_variable(f"x{i:08}", 0, upper, "Integer") for i, upper in enumerate(model.upper.tolist())
     ]
@@ -62,7 +70,7 @@ def _sum(variables: list[Any], factors: list[int]) -> Any:
 
 
 def _with_highs(problem: Any, model: Model, deadline: Deadline, hint: np.ndarray | None) -> Outcome:
-    """PuLP builds the model. Running it is taken over for the warm start, Ctrl-C and the dual bound."""
+    """PuLP passes the model to HiGHS, but we run it, since PuLP offers no warm start, Ctrl-C or bound."""
     import pulp
 
     class Finished(Exception):
@@ -103,8 +111,7 @@ def _with_other(
         raise OutOfTime
     values = [variable.varValue or 0.0 for variable in variables]
     proved = answer.status == 1 if hasattr(answer, "status") else problem.sol_status == 1
-    # Some of PuLP's interfaces call whatever they hold at the time limit optimal.
-    proved = proved and working_time() - began < 0.9 * seconds
+    proved = proved and working_time() - began < _CLEARLY_IN_TIME * seconds
     return outcome_of(model, values, float(model.costs @ values) if proved else 0.0)
 
 

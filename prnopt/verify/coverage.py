@@ -1,4 +1,9 @@
-"""Is every point served? Decided from the positions alone."""
+"""The verifier's test of a deployment: are its PRNs where they may be, and how much floor is left unserved?
+
+It uses the positions alone, and nothing else from a solver. The geometry is in `service.coverage`, which cuts
+the service area into pieces that are wholly served or unserved. Here the unserved pieces are added up and
+held against the requirement.
+"""
 
 from __future__ import annotations
 
@@ -17,12 +22,15 @@ _MANY_PRNS = 200  # Past this, circles are followed ten times less closely, to k
 
 
 class Coverage(NamedTuple):
+    """The unserved `pieces`, their total `area`, and the `share` of the service area that is served."""
+
     pieces: Pieces
     area: float
     share: float
 
     @property
     def whole(self) -> bool:
+        """Whether every point is served. An unserved piece counts even if its area is zero."""
         return not len(self.pieces.areas)
 
 
@@ -31,11 +39,13 @@ def measure(scene: Scene, prns: np.ndarray, deadline: Deadline) -> Coverage:
     arc_depth = tolerance.ARC_DEPTH * (10 if len(prns) > _MANY_PRNS else 1)
     pieces = scene.subproblem(existing=prns).unserved(prns[:0], deadline, arc_depth)
     area = float(pieces.areas.sum())
+    # The share stays under 1 while any piece is unserved, however small.
     share = min(max(0.0, 1 - area / scene.service.area), np.nextafter(1.0, 0.0)) if len(pieces.areas) else 1.0
     return Coverage(pieces, area, float(share))
 
 
 def meets(scene: Scene, coverage: Coverage, count: int) -> bool:
+    """Whether a deployment of `count` PRNs meets the requirement. A budget asks only for few enough."""
     need = scene.problem.requirement
     if need.budget is not None:
         return count <= need.budget
@@ -55,8 +65,10 @@ def describe(scene: Scene, coverage: Coverage, cause: str | None = None) -> Unse
 
 
 def snapped_to_mountable(scene: Scene, prns: np.ndarray) -> tuple[np.ndarray, np.ndarray, list[str]]:
-    """The PRNs with those a hair off the mountable set moved onto it, which of them are the existing ones,
-    and the site rules that they break.
+    """Check PRNs against the site rules, and forgive what rounding can explain.
+
+    Returns the PRNs, with those that barely miss the mountable set moved onto it; for each, whether it is an
+    existing PRN; and a sentence for each rule that is broken.
     """
     prns, existing, broken = prns.copy(), np.zeros(len(prns), bool), []
     snap = tolerance.SNAP * scene.diagonal
@@ -67,7 +79,7 @@ def snapped_to_mountable(scene: Scene, prns: np.ndarray) -> tuple[np.ndarray, np
         else:
             x, y = scene.world(point)
             broken.append(f"the existing PRN at ({x:g}, {y:g}) is missing")
-    # Bounds range over the mountable set itself, so anything off it by more than rounding is moved.
+    # Lower bounds hold for PRNs on the mountable set, so one that is off it is not judged where it stands.
     for index in np.flatnonzero(~existing & ~within(scene.mountable, prns, scene.hair)):
         point = shapely.Point(prns[index])
         if scene.mountable.distance(point) <= snap:

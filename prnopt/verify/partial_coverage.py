@@ -1,4 +1,10 @@
-"""Lower bounds that hold when some area, the *allowance*, may stay unserved. Values count new PRNs."""
+"""The arithmetic of the lower bounds that hold when some area, the *allowance*, may stay unserved.
+
+The area bound divides the area that has to be served by the most that one PRN can see. The LP bound gives
+weights to disjoint discs of floor, and so needs to know how much weight has to be seen when the discs that
+fit in the allowance are given up. `bounds.partial_coverage` finds the weights, and the verifier checks them,
+both with these functions. All counts leave out existing PRNs.
+"""
 
 from __future__ import annotations
 
@@ -13,9 +19,15 @@ from prnopt.geometry.visibility.sight import Sight
 from prnopt.model import tolerance
 from prnopt.service.scene import Scene
 
+_WALL_SHIFT = 1.05  # In radii. An offset wall may end up 3% nearer than was asked, so a little is added.
+
 
 def area_bound(scene: Scene, allowance: float) -> int:
-    """Served floor is seen `los` times over, and a PRN sees at most its disc and its part of the floor."""
+    """The fewest new PRNs whose views add up to `los` times the area that has to be served.
+
+    A PRN sees at most the disc of its range, and at most its own part of the floor. The larger a part, the
+    more area a PRN can serve in it, so the area is taken from the largest parts first.
+    """
     areas = np.sort([part.service.area for part in scene.parts if not part.service.is_empty])[::-1]
     views = np.minimum(areas, math.pi * (scene.reach + 2 * scene.slack) ** 2)
     wanted = areas.sum() * (1 - 2 * tolerance.AREA_SLACK) - allowance
@@ -26,7 +38,7 @@ def area_bound(scene: Scene, allowance: float) -> int:
 
 def disc_sight(scene: Scene, radius: float) -> Sight:
     """Sight so lenient that a PRN which sees any point of a disc also sees its centre."""
-    margin = 1.05 * radius + 4 * scene.slack
+    margin = _WALL_SHIFT * radius + 4 * scene.slack
     return Sight(
         mesh_of(grown(scene.floor, margin), scene.noise), scene.reach + radius + 4 * scene.slack, scene.slack
     )
@@ -47,7 +59,11 @@ def discs_overlap(points: np.ndarray, radius: float) -> bool:
 
 
 def weight_kept(values: np.ndarray, areas: np.ndarray, allowance: float) -> int:
-    """The least total value of the discs with a served point, if those without hold at most the allowance."""
+    """A lower bound on the total value of the discs that hold a served point.
+
+    Discs that are wholly unserved have at most the allowance in area. The most value that they can have is
+    bounded by a fractional knapsack, which takes discs in order of value per area.
+    """
     order = np.argsort(-values / np.maximum(areas, 1e-300), kind="stable")
     values, areas = values[order], areas[order]
     left = allowance * (1 + 1e-6) - (np.cumsum(areas) - areas)

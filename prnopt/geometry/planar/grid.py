@@ -1,4 +1,8 @@
-"""Uniform grids that find what is near a position: points, or the triangles of a region."""
+"""Uniform grids that find the points, or the triangles of a region, that are near a position.
+
+A grid divides a bounding box into square bins, and lists what lies in each. Unlike shapely's trees it is
+plain arrays, so compiled code can query it. Its main use is to move a trial position onto the mountable set.
+"""
 
 from __future__ import annotations
 
@@ -12,9 +16,15 @@ from prnopt.compute.compiled import kernel, subroutine
 from prnopt.compute.sparse_rows import SparseRows
 from prnopt.geometry.planar.primitives import nearest_in_convex, turn
 
+_SPARE_BINS = 16  # Beyond one bin for each triangle, so that a region of few triangles is still divided.
+_BIN_OVERLAP = 1e-6  # Of a bin's side, so that rounding loses no triangle on the border of two bins.
+
 
 class Grid(NamedTuple):
-    """Square bins, row by row. Bin b holds `items[start[b]:start[b + 1]]`."""
+    """Square bins of side `pitch`, numbered row by row from the corner (x, y).
+
+    Bin b holds `items[start[b]:start[b + 1]]`.
+    """
 
     x: float
     y: float
@@ -32,7 +42,7 @@ class IndexedTriangles(NamedTuple):
     grid: Grid
 
 
-def _frame(points: np.ndarray, bins: int) -> tuple[float, float, float, int, int]:
+def _dimensions(points: np.ndarray, bins: int) -> tuple[float, float, float, int, int]:
     """The corner, pitch, columns and rows of a grid of about so many bins over the points."""
     low, high = (points.min(axis=0), points.max(axis=0)) if len(points) else (np.zeros(2), np.zeros(2))
     width, height = map(float, high - low)
@@ -41,17 +51,22 @@ def _frame(points: np.ndarray, bins: int) -> tuple[float, float, float, int, int
 
 
 def point_grid(points: np.ndarray) -> Grid:
-    x, y, pitch, columns, rows = _frame(points, len(points) // 2 + 1)
+    """A grid whose items are the points' indices, about two to a bin."""
+    x, y, pitch, columns, rows = _dimensions(points, len(points) // 2 + 1)
     column, row = np.minimum(((points - (x, y)) / pitch).astype(np.int64), (columns - 1, rows - 1)).T
     bins = SparseRows.from_pairs(row * columns + column, np.arange(len(points)), columns * rows)
     return Grid(x, y, pitch, columns, rows, *bins)
 
 
 def indexed_triangles(cells: np.ndarray, fill_gaps: bool = False) -> IndexedTriangles:
-    """With `fill_gaps`, a bin that no cell touches holds the nearest, so `nearest` always answers."""
-    x, y, pitch, columns, rows = _frame(cells.reshape(-1, 2), len(cells) + 16)
+    """List each triangle in every bin that it touches.
+
+    With `fill_gaps`, a bin that no triangle touches lists the nearest one, so that `nearest` always finds
+    one.
+    """
+    x, y, pitch, columns, rows = _dimensions(cells.reshape(-1, 2), len(cells) + _SPARE_BINS)
     row, column = np.divmod(np.arange(columns * rows), columns)
-    left, bottom, overlap = x + column * pitch, y + row * pitch, 1e-6 * pitch
+    left, bottom, overlap = x + column * pitch, y + row * pitch, _BIN_OVERLAP * pitch
     boxes = shapely.box(left - overlap, bottom - overlap, left + pitch + overlap, bottom + pitch + overlap)
     tree = shapely.STRtree(shapely.convex_hull(shapely.linestrings(cells)))
     owners, items = tree.query(boxes, predicate="intersects")
@@ -72,7 +87,10 @@ def bin_of(grid: Grid, x: float, y: float) -> tuple[int, int]:
 
 @subroutine
 def nearest(region: IndexedTriangles, x: float, y: float) -> tuple[int, float, float]:
-    """The cell that holds (x, y), or else a near one, and its point nearest to (x, y). Cell -1 if none."""
+    """The index of the triangle that holds (x, y), or else of a near one, and its point nearest to (x, y).
+
+    Only the position's own bin is searched. The index is -1 if that bin is empty.
+    """
     grid, cells = region.grid, region.cells
     column, row = bin_of(grid, x, y)
     first, last = grid.start[row * grid.columns + column], grid.start[row * grid.columns + column + 1]

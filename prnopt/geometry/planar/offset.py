@@ -17,7 +17,8 @@ from prnopt.model import InputError
 from prnopt.model.regions import polygons_of, simple_parts
 
 _LEAST, _MOST = 0.97, 3.0  # Multiples of the distance between which every wall ends up.
-_TURNS = 2 * np.pi * (np.arange(16) + 0.3) / 16  # Off the axes, so that caps line up with no usual wall.
+# A 16-gon rounds off the ends of a padded edge. It is turned a little, to be parallel to no usual wall.
+_TURNS = 2 * np.pi * (np.arange(16) + 0.3) / 16
 _CAP = np.stack([np.cos(_TURNS), np.sin(_TURNS)], axis=1)
 
 
@@ -34,10 +35,11 @@ def grown(floor: Geometry, distance: float) -> Geometry:
 
 
 def _attempts(floor: Geometry, distance: float) -> Iterator[Geometry]:
-    """A mitred buffer has the fewest vertices, but it cuts off the tips of needles.
+    """Offset floors to try, the cheapest first.
 
-    A turned plan has those wherever an obstacle stands flush with a wall. The second attempt adds a padded
-    copy of each edge that came out too near to the new walls, and the third one of every edge.
+    A mitred buffer has the fewest vertices, but it cuts off the tips of very thin spikes of floor. Rounding
+    leaves such a spike in a rotated plan wherever an obstacle stands flush with a wall. The second attempt
+    adds a padded copy of each edge that came out too near to the new walls, and the third of every edge.
     """
     with np.errstate(all="ignore"):
         mitred = floor.buffer(distance, join_style="mitre", mitre_limit=2)

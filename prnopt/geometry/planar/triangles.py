@@ -1,4 +1,11 @@
-"""Cutting regions into triangles. An array of cells has shape (n, 3, 2), each cell anticlockwise."""
+"""Cutting regions into triangular cells.
+
+A region is first cut by GEOS's constrained Delaunay triangulation. The *hyper triangulation* of Abedi,
+Dowhuszko and Wichman (arXiv:2312.04368) then bisects each cell's longest side until all sides are short.
+
+An array of cells has shape (n, 3, 2), with each cell's corners anticlockwise. A *flat* triangle stands for a
+segment, as (a, b, b), or for a point, as (a, a, a).
+"""
 
 from __future__ import annotations
 
@@ -33,8 +40,8 @@ def sides(lines: np.ndarray) -> np.ndarray:
 
 
 def _triangles(polygon: shapely.Polygon) -> np.ndarray:
-    # Ear clipping can fail on exact alignments, which differ once the plan is turned. Turns by a
-    # right angle are exact.
+    # GEOS's ear clipping can fail where vertices line up exactly, and may succeed on the same polygon turned.
+    # A turn by a right angle causes no rounding.
     for turns in range(4):
         turned = shapely.transform(polygon, lambda points, turns=turns: _turned(points, turns))
         try:
@@ -42,7 +49,7 @@ def _triangles(polygon: shapely.Polygon) -> np.ndarray:
         except shapely.errors.GEOSException:
             continue
         cells = _turned(corners, -turns).reshape(-1, 4, 2)[:, :3]
-        # All wind the same way. A triangle's own area may round to either sign, so it is not asked.
+        # All triangles wind the same way. Their total area tells which, as a sliver's may have either sign.
         cells = np.ascontiguousarray(cells[:, ::-1] if areas(cells).sum() < 0 else cells)
         if _fills(cells, polygon):
             return cells
@@ -65,6 +72,7 @@ def _fills(cells: np.ndarray, polygon: shapely.Polygon) -> bool:
 
 
 def areas(cells: np.ndarray) -> np.ndarray:
+    """Each cell's signed area, which is positive if its corners run anticlockwise."""
     first, second = cells[:, 1] - cells[:, 0], cells[:, 2] - cells[:, 0]
     return (first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]) / 2
 
@@ -86,9 +94,10 @@ def bisect(cells: np.ndarray) -> np.ndarray:
 
 
 def hyper_triangulation(cells: np.ndarray, size: float, most: int | None = None) -> np.ndarray:
-    """HT(R): bisect cells until no side is longer than `size`.
+    """The paper's HT(R), with R = `size`: bisect cells until no side is longer than that.
 
-    With `most`, it stops early rather than pass that many cells. Without, passing the limit is an error.
+    If there would be more than `most` cells, it stops early and leaves some sides longer. Without `most`,
+    passing the limit on cells is an error.
     """
     if most is None and areas(cells).sum() > limits.MAX_CELLS * size * size * math.sqrt(3) / 4:
         raise _too_many(cells, size)

@@ -1,7 +1,11 @@
-"""Methods `ilp` and `cpsat`: exact models on the partition that `mcc` uses, warm-started from it.
+"""Methods `ilp` and `cpsat`: the fewest PRNs for the cells of `mcc`, found by integer programming.
 
-An optimal model is optimal for that partition, and for two- and three-LoS for its sites. It says nothing of
-other placements, so its bound goes to the result's `model` and never to its `lower_bound`.
+Both run `mcc` first, for its cells and for a solution to start from. They then solve the same model, which is
+`one_layer` at one-LoS and `all_layers` beyond, and differ only in the solver. `bare_graph` is an optional
+relaxation that ignores the geometry.
+
+A model's optimum holds for those cells, and from two-LoS on for its finite set of sites. Other placements may
+need fewer PRNs, so a model's bound goes to the result's `model` and never to its `lower_bound`.
 """
 
 from __future__ import annotations
@@ -34,21 +38,38 @@ from prnopt.solvers.mcc import Mcc
 from prnopt.solvers.run import Run, Stream
 from prnopt.writing import check_writable, write_atomic
 
+# Shares of the time that is left when each step begins. What a step leaves is for the steps after it.
+_QUICK_BOUNDS_SHARE = 0.1
+_MODEL_SHARE = 0.93
+_MODEL_SHARE_BEFORE_BARE_GRAPH = 0.6
+_BARE_GRAPH_SHARE = 0.85
+# The LP bound comes last. It gets this share of the time spent so far, and at least so many seconds.
+_LP_SHARE, _LP_SECONDS = 0.2, 1.5
+
+_ARC_DEPTH = 0.01  # Cut cells follow a range circle only to this share of the range, to keep them few.
+# A piece ends exactly on a shadow or a circle, where rounding could go either way. So it shrinks by this
+# share.
+_SHRINK = 1e-7
+
 
 def _served_whole(scene: Scene, los_areas: LosAreas, prns: np.ndarray) -> np.ndarray:
+    """For each cell, whether one well-separated group sees all of it."""
     return have_groups(scene.group_rule, prns, points_within(los_areas, prns))
 
 
-def _rows(scene: Scene, los_areas: LosAreas, prns: np.ndarray, deadline: Deadline) -> LosAreas:
-    """The partition's cells. Those that repair left served by several groups are cut to fit the heuristic."""
+def _cells_to_serve(scene: Scene, los_areas: LosAreas, prns: np.ndarray, deadline: Deadline) -> LosAreas:
+    """The LoS areas of the cells that the model has to serve, such that the heuristic's `prns` solve it.
+
+    The model wants one group to see all of a cell. After repair, several groups may share a cell, and such a
+    cell is cut into the pieces that each group serves.
+    """
     whole = _served_whole(scene, los_areas, prns)
     if whole.all():
         return los_areas
     in_view = scene.sight.of_prns(prns)
     cells = CellIndex(los_areas.corners[~whole]).near(in_view)
-    pieces = classify(in_view, cells, Query(scene.rule, SERVED, arc_depth=0.01), deadline).triangles
-    # Pieces end exactly on a shadow or a circle, where rounding could go either way.
-    finer = scene.sight.of_cells(pieces + 1e-7 * (pieces.mean(axis=1, keepdims=True) - pieces), deadline)
+    pieces = classify(in_view, cells, Query(scene.rule, SERVED, arc_depth=_ARC_DEPTH), deadline).triangles
+    finer = scene.sight.of_cells(pieces + _SHRINK * (pieces.mean(axis=1, keepdims=True) - pieces), deadline)
     return los_areas.take(np.flatnonzero(whole)).joined(
         finer.take(np.flatnonzero(_served_whole(scene, finer, prns)))
     )
@@ -56,7 +77,7 @@ def _rows(scene: Scene, los_areas: LosAreas, prns: np.ndarray, deadline: Deadlin
 
 @dataclass(frozen=True)
 class _CliqueCover:
-    """`formulation` "graph" also solves the bare graph's relaxation. `write_model` is an .lp or .mps file."""
+    """What `ilp` and `cpsat` share. The fields are their options, which docs/methods.md describes."""
 
     cell_size: float | None = None
     formulation: Literal["areas", "graph"] = "areas"
@@ -78,7 +99,7 @@ class _CliqueCover:
         layers = Mcc(self.cell_size).deploy(run, deadline)
         if not run.incumbent.best.valid or run.scene.service.is_empty:
             return
-        quick_bounds(run, deadline.share(0.1))
+        quick_bounds(run, deadline.share(_QUICK_BOUNDS_SHARE))
         heuristic, existing = run.incumbent.best.points, len(run.scene.existing)
         context = ModelContext(
             run.scene, self._backend(run), self.reductions, self.warm_start, run.random(Stream.MODEL)
@@ -86,13 +107,14 @@ class _CliqueCover:
         outcome = ModelOutcome("feasible", len(heuristic) + existing, existing, "the heuristic's sites")
         run.notes.model = outcome
         with run.log.phase("model"), suppress(OutOfTime):
-            share = deadline.share(0.6 if self.formulation == "graph" else 0.93)
-            los_areas = _rows(
+            share = deadline.share(
+                _MODEL_SHARE_BEFORE_BARE_GRAPH if self.formulation == "graph" else _MODEL_SHARE
+            )
+            los_areas = _cells_to_serve(
                 run.scene, layers.partition.los_areas, run.scene.with_existing(heuristic), share
             )
-            for update in (one_layer if run.scene.los == 1 else all_layers)(
-                context, los_areas, heuristic, share
-            ):
+            solve_model = one_layer if run.scene.los == 1 else all_layers
+            for update in solve_model(context, los_areas, heuristic, share):
                 outcome = run.notes.model = _updated(replace(outcome, cells=los_areas.total), update, run)
         if self.write_model is not None:
             if context.model is None:
@@ -106,14 +128,16 @@ class _CliqueCover:
                 nodes = layers.nodes[0]
                 graph = layers.graphs[0].take(np.flatnonzero(nodes)).restricted(nodes)
                 known = graph.total if run.notes.repair_added else outcome.objective - existing
-                bound, cliques = bare_cover(graph, known, context.backend, deadline.share(0.85))
+                bound, cliques = bare_cover(graph, known, context.backend, deadline.share(_BARE_GRAPH_SHARE))
                 run.notes.model = replace(
                     outcome, graph_bound=bound + existing, graph_cliques=cliques + existing
                 )
-        record_bounds(run, BoundSchedule(run).lp(run.deadline.within(max(1.5, 0.2 * run.log.seconds))))
+        seconds = max(_LP_SECONDS, _LP_SHARE * run.log.seconds)
+        record_bounds(run, BoundSchedule(run).lp(run.deadline.within(seconds)))
 
 
 def _updated(outcome: ModelOutcome, update: ModelUpdate, run: Run) -> ModelOutcome:
+    """The model's outcome after an update. A better solution counts only if the verifier accepts it."""
     objective, existing = outcome.objective, len(run.scene.existing)
     if (
         update.points is not None

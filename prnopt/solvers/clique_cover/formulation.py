@@ -1,4 +1,4 @@
-"""What the clique-cover formulations are given, and what they report."""
+"""What the two integer models, `one_layer` and `all_layers`, are given, and what they report."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from prnopt.service.scene import Scene
 
 @dataclass
 class ModelContext:
-    """`model` is the one to write out: its optimum is the number of new PRNs."""
+    """The problem, the solver and the method's options. `model` is set once there is one to write out."""
 
     scene: Scene
     backend: Backend
@@ -23,12 +23,16 @@ class ModelContext:
     model: Model | None = None
 
     def built(self, model: Model) -> Model:
+        """Keep a model for `write_model`, and return it. Its optimum must be the number of new PRNs."""
         self.model = model
         return model
 
 
 class ModelUpdate(NamedTuple):
-    """A solution of the model, if there is a new one, and a bound on the model. Both count new PRNs."""
+    """A solution of the model, if there is one, and a bound on the model. Both leave out existing PRNs.
+
+    `sites` says in words which positions the model chooses among, and `site_points` lists them.
+    """
 
     points: np.ndarray | None
     bound: float

@@ -1,8 +1,9 @@
 """Method `mcc`: the greedy maximal clique clustering of Abedi, Dowhuszko and Wichman (arXiv:2312.04368).
 
 The floor is cut into `cells`, and cells whose LoS areas overlap are joined in the LoS `graphs`. `clustering`
-takes maximal cliques out of a graph, once for each layer of PRNs, and `placement` puts one PRN in each
-clique's area. Whatever those steps leave unserved is then repaired by adding PRNs greedily.
+takes maximal cliques out of a graph, and `placement` puts one PRN in each clique's area. That is done once
+for each *layer* of PRNs: the primary layer gives every cell a PRN, the secondary a twin, and the trinary a
+triplet. Whatever those steps leave unserved is then repaired by adding PRNs greedily.
 """
 
 from __future__ import annotations
@@ -29,10 +30,16 @@ from prnopt.solvers.run import Run, Stream
 from prnopt.solvers.search.construction import complete
 from prnopt.solvers.search.local_search import thinned_out
 
+_THINNING_SHARE = 0.3  # Of the time left, for removing PRNs that repair added. `ilp` needs the rest.
+
 
 @dataclass
 class Layers:
-    """What the paper's steps have made so far. Entry k of a list belongs to layer k + 1."""
+    """What the paper's steps have made so far. Entry k of each list belongs to layer k + 1.
+
+    `nodes` marks the cells that are nodes of the layer's graph. `prns` are the new PRNs of all layers so far,
+    one for each clique, in the order of the cliques.
+    """
 
     partition: Partition
     graphs: list[SparseRows] = field(default_factory=list)
@@ -63,19 +70,25 @@ class Mcc:
         layers = self.layers(run, deadline)
         roles = [Role(k, clique.area) for k, cliques in enumerate(layers.cliques, 1) for clique in cliques]
         prns = run.scene.rounded(layers.prns)
-        versions = [prns]
+        deployments = [prns]
         if self.repair:
             with run.log.phase("repair"):
                 prns = complete(run, prns)
                 needed = ~_in_parts_left_out(run, prns)
                 prns, roles = prns[needed], list(compress(roles, needed))
-                versions = [
+                deployments = [
                     prns,
-                    thinned_out(run.scene, prns, len(roles), deadline.share(0.3), run.random(Stream.REPAIR)),
+                    thinned_out(
+                        run.scene,
+                        prns,
+                        len(roles),
+                        deadline.share(_THINNING_SHARE),
+                        run.random(Stream.REPAIR),
+                    ),
                 ]
         valid = [
             prns
-            for prns in versions
+            for prns in deployments
             if run.incumbent.consider(prns, roles + [Role(0)] * (len(prns) - len(roles)))
         ]
         if valid:
@@ -87,6 +100,7 @@ class Mcc:
         return layers
 
     def layers(self, run: Run, deadline: Deadline) -> Layers:
+        """Run the paper's steps alone, without repair."""
         corners_only = self.los_areas == "vertices"
         clustering = Clustering(run.scene, self.order, deadline, run.random(Stream.CLUSTERING))
         with run.log.phase("LoS graph"):
@@ -98,15 +112,21 @@ class Mcc:
         return layers
 
     def _first_layer(self, layers: Layers, clustering: Clustering) -> None:
+        """Algorithm 1, on the cells that the existing PRNs do not serve."""
         scene, partition = clustering.scene, layers.partition
         seen = points_within(partition.los_areas, scene.existing)
         layers.nodes.append(~have_groups(scene.group_rule, scene.existing, seen))
-        layers.cliques.append(clustering.primary(layers.graphs[0], _of(partition.areas, layers.nodes[0])))
+        layers.cliques.append(
+            clustering.primary(layers.graphs[0], _only_of_nodes(partition.areas, layers.nodes[0]))
+        )
         layers.prns = project(scene.mounts, np.array([centre(clique.area) for clique in layers.cliques[0]]))
 
     def _second_layer(self, layers: Layers, clustering: Clustering) -> None:
+        """Algorithms 2 and 3. The primary PRNs are placed anew, together with the secondary ones."""
         scene, partition, primary = clustering.scene, layers.partition, layers.cliques[0]
-        spaced, restricted = clustering.spaced_areas(primary, _of(partition.areas, layers.nodes[0]))
+        spaced, restricted = clustering.spaced_areas(
+            primary, _only_of_nodes(partition.areas, layers.nodes[0])
+        )
         layers.nodes.append(layers.nodes[0])
         layers.graphs.append(
             eliminate_edges(
@@ -123,6 +143,7 @@ class Mcc:
         layers.prns = far_apart(options, mapping, scene.problem.requirement.msd, jointly=self.repair)
 
     def _third_layer(self, layers: Layers, clustering: Clustering) -> None:
+        """Algorithm 4, on the cells that see no triplet yet."""
         scene, partition = clustering.scene, layers.partition
         prns = scene.with_existing(layers.prns)
         if self.los_areas == "whole":
@@ -139,12 +160,16 @@ class Mcc:
         layers.prns = np.concatenate([layers.prns, third])
 
 
-def _of(areas: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+def _only_of_nodes(areas: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+    """The areas, with None for each cell that is not marked as a node."""
     return np.where(nodes, areas, None)  # type: ignore[call-overload]
 
 
 def _in_parts_left_out(run: Run, prns: np.ndarray) -> np.ndarray:
-    """The first layer puts a PRN even in a closet that holds no twin, where it is of no use."""
+    """For each PRN, whether it is in a part of the floor of which nothing can be served.
+
+    The first layer puts a PRN even in a closet that holds no twin, where it is of no use.
+    """
     left_out = (
         [part.on_floor(prns) for part in run.scene.parts if part.service.is_empty] if run.notes.causes else []
     )

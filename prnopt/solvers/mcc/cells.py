@@ -1,4 +1,9 @@
-"""The partition that the paper's method works on, with each cell's LoS area."""
+"""The partition that the paper's method works on: triangular cells, each with its LoS area.
+
+The cells are the hyper triangulation of the service area (Abedi, Dowhuszko and Wichman, arXiv:2312.04368). A
+cell's LoS area is the set of points that see all of it. If no PRN may be mounted in that area, the cell is
+halved, since each half is seen from more places.
+"""
 
 from __future__ import annotations
 
@@ -19,9 +24,25 @@ from prnopt.service.scene import Scene
 
 _SPLITS = 4  # How often a cell that no place sees whole is halved before it is left to repair.
 
+# The default cell size is near the paper's choices: 1.2 m at a range of 3 m, 2 m at 6 m, and 3 m on its floor
+# of 22 m by 22 m when the range is unlimited.
+_SIZE_PER_RANGE = 0.36
+_CELLS_ACROSS = 7
+# The LoS graph has to stay small enough to build. It is sparse if the range is a small share of the floor's
+# diagonal. Otherwise most pairs of cells are neighbours, and far fewer cells can be afforded.
+_SHORT_RANGES_ACROSS = 6
+_MOST_CELLS_SPARSE, _MOST_CELLS_DENSE = 30_000, 2_500
+_COARSENING = 1.25  # The factor by which the size grows while there are too many cells.
+_COARSEST_DEFAULT = 0.8  # In ranges. Larger cells are seen whole from so few places that they waste PRNs.
+_LARGEST_CELL = 1.4  # In ranges. The middle of a larger cell may be out of range of its corners.
+
 
 class Partition(NamedTuple):
-    """Cells, their LoS areas, and the mountable part of each area, or None where there is none."""
+    """The cells, and the places from which a PRN sees all of each.
+
+    `size` is the longest side that was asked for. `areas` has the mountable part of each cell's LoS area as a
+    shapely geometry, or None where there is no such part.
+    """
 
     size: float
     cells: np.ndarray
@@ -31,18 +52,22 @@ class Partition(NamedTuple):
 
 def default_cell_size(scene: Scene) -> float:
     """About the paper's choices on its layout, and coarser where that would make too many cells."""
-    size = min(0.36 * scene.reach, math.sqrt(scene.service.area) / 7)
-    # Without a range, most pairs of cells are neighbours in the graph.
-    most = (30_000 if scene.reach < scene.diagonal / 6 else 2_500) + 2 * len(scene.service_triangles)
+    size = min(_SIZE_PER_RANGE * scene.reach, math.sqrt(scene.service.area) / _CELLS_ACROSS)
+    sparse = scene.reach < scene.diagonal / _SHORT_RANGES_ACROSS
+    most = (_MOST_CELLS_SPARSE if sparse else _MOST_CELLS_DENSE) + 2 * len(scene.service_triangles)
     while (
-        size < 0.8 * scene.reach and len(hyper_triangulation(scene.service_triangles, size, 2 * most)) > most
+        size < _COARSEST_DEFAULT * scene.reach
+        and len(hyper_triangulation(scene.service_triangles, size, 2 * most)) > most
     ):
-        size *= 1.25
+        size *= _COARSENING
     return float(f"{size:.3g}")
 
 
 def usable(scene: Scene, area: Geometry) -> Geometry | None:
-    """An area without its slivers, or None. Lines and points count where the mountable set has some."""
+    """The part of an area that is wide enough to mount a PRN in, or None if there is no such part.
+
+    Lines and points are kept only if the mountable set itself has some, as it does when PRNs go on walls.
+    """
     if area.is_empty:
         return None
     thin = tolerance.THIN * scene.diagonal
@@ -59,7 +84,10 @@ def usable(scene: Scene, area: Geometry) -> Geometry | None:
 
 
 def _mountable_areas(scene: Scene, areas: np.ndarray, deadline: Deadline) -> np.ndarray:
-    """Where PRNs may go anywhere, the areas overstep the floor by the slack alone, and need no clipping."""
+    """Each area's usable part within the mountable set.
+
+    If PRNs may go anywhere, nothing needs clipping: a LoS area oversteps the floor only by the slack.
+    """
     out = np.empty(len(areas), object)
     for index, area in enumerate(areas):
         deadline.check()
@@ -78,10 +106,9 @@ def _from_corners(scene: Scene, cells: np.ndarray, deadline: Deadline) -> np.nda
 def partition_of(
     scene: Scene, size: float | None, deadline: Deadline, corners_only: bool = False
 ) -> Partition:
-    """HT(size), cut finer where no mountable place sees a cell whole."""
+    """The hyper triangulation with sides of at most `size`, cut finer where no PRN could see a whole cell."""
     size = default_cell_size(scene) if size is None else size
-    # The middle of a larger cell may be out of range of its corners.
-    cells = hyper_triangulation(scene.service_triangles, min(size, 1.4 * scene.reach))
+    cells = hyper_triangulation(scene.service_triangles, min(size, _LARGEST_CELL * scene.reach))
     kept_cells, kept_areas = [], []
     for splits_left in range(_SPLITS, -1, -1):
         if corners_only:

@@ -1,4 +1,10 @@
-"""Maximal clique clustering: Algorithms 1, 3 and 4 of Abedi, Dowhuszko and Wichman (arXiv:2312.04368)."""
+"""Maximal clique clustering: Algorithms 1, 3 and 4 of Abedi, Dowhuszko and Wichman (arXiv:2312.04368).
+
+Each algorithm divides the nodes of a LoS graph into cliques, so that one PRN can serve each clique. A clique
+starts from the node of lowest degree. Its neighbours join in order of degree, each if it is adjacent to all
+members and some place for the PRN remains. The clique is then removed from the graph, and the next one
+starts. The three algorithms differ only in which places count.
+"""
 
 from __future__ import annotations
 
@@ -31,6 +37,8 @@ class Clique(NamedTuple):
 
 @dataclass(frozen=True)
 class Clustering:
+    """The three algorithms, with the order in which they take the nodes."""
+
     scene: Scene
     order: Order
     deadline: Deadline
@@ -44,7 +52,10 @@ class Clustering:
         )
 
     def spaced_areas(self, primary: list[Clique], areas: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
-        """Each node's LoS area less its primary clique's forbidden region, and the cliques that have one."""
+        """Each node's *spaced area*: its LoS area less the forbidden region of its primary clique.
+
+        Also returns the nodes of each clique whose forbidden region is not empty.
+        """
         spaced, restricted = areas.copy(), []
         for clique in primary:
             self.deadline.check()
@@ -63,7 +74,10 @@ class Clustering:
     def trinary(
         self, graph: SparseRows, nodes: np.ndarray, areas: np.ndarray, prns: np.ndarray, seen: SparseRows
     ) -> list[Clique]:
-        """Algorithm 4: cliques for which one PRN makes a triplet with a twin that each node has `seen`."""
+        """Algorithm 4: cliques for which one more PRN makes a triplet with a twin in sight of each node.
+
+        `seen` lists for each node those of the `prns` that see all of its cell.
+        """
         scene, need = self.scene, self.scene.problem.requirement
 
         @cache
@@ -85,6 +99,7 @@ class Clustering:
         return self._cluster(graph, nodes, narrowed)
 
     def _common(self, area: Geometry | None, other: Geometry | None) -> Geometry | None:
+        """What a clique's area shares with another, or None. `area` is None while the clique is empty."""
         if area is None or other is None:
             return other
         if not other.intersects(area):

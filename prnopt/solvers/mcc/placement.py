@@ -1,4 +1,10 @@
-"""Placing each PRN in its clique's area."""
+"""Placing each PRN in its clique's area.
+
+A PRN with no partner goes in the middle of its area. A primary and a secondary PRN are *partners* if their
+cliques share a cell, and they then have to be a twin. Abedi, Dowhuszko and Wichman (arXiv:2312.04368) put
+partners on far corners of their areas, but give no procedure. Here each PRN in turn moves to the corner that
+is best while the others stay.
+"""
 
 from __future__ import annotations
 
@@ -12,9 +18,10 @@ from prnopt.geometry.planar.grid import project
 from prnopt.model.regions import simple_parts
 from prnopt.service.scene import Scene
 
-_MOST_CORNERS = 32  # Of an area, to choose among.
-_INSET = 1e-3  # Share of the way from an area's corner to its centre.
-_SWEEPS = 20  # At most. It mostly ends after two or three.
+_MOST_CORNERS = 32  # The most corners of one area to choose among. An arc has many that are nearly alike.
+_INSET = 1e-3  # A corner moves this share of the way to the centre, so that rounding leaves it inside.
+_SWEEPS = 20  # The most times that every PRN is moved. Two or three are usually enough.
+_CENTRE_STEPS = 400  # The centre of an area is found to within its perimeter divided by this.
 
 
 def centre(area: Geometry) -> np.ndarray:
@@ -27,7 +34,7 @@ def centre(area: Geometry) -> np.ndarray:
             if largest.length
             else largest.coords[0]
         )
-    point = shapely.Point(shapely.maximum_inscribed_circle(largest, largest.length / 400).coords[0])
+    point = shapely.Point(shapely.maximum_inscribed_circle(largest, largest.length / _CENTRE_STEPS).coords[0])
     return np.array((point if largest.contains(point) else largest.point_on_surface()).coords[0])
 
 
@@ -43,10 +50,11 @@ def position_options(scene: Scene, area: Geometry) -> np.ndarray:
 def far_apart(
     options: Sequence[np.ndarray], mapping: Sequence[dict[int, int]], msd: float, jointly: bool
 ) -> np.ndarray:
-    """One of the `options` for each primary PRN, and then each secondary one, with partners far apart.
+    """Choose one of its `options` for each PRN, so that partners are far apart. Primary PRNs come first.
 
-    The paper's rule moves each as far from its partners as it can go, once. `jointly` repeats that until
-    nothing improves, and first minimises the cells whose two PRNs are no twin.
+    `mapping` is the `clique_mapping`. By the paper's rule, each PRN moves once, as far from its partners as
+    it can. With `jointly`, a PRN first minimises the number of cells whose two PRNs are not a twin, and the
+    moves are repeated until none changes anything.
     """
     primaries = len(options) - len(mapping)
     partners: list[dict[int, int]] = [{} for _ in range(primaries)] + list(mapping)
@@ -58,9 +66,9 @@ def far_apart(
         before = placed.copy()
         for prn, shared in enumerate(partners):
             if shared:
-                gaps = np.linalg.norm(options[prn][:, None] - placed[list(shared)], axis=2)
-                without_twin = (gaps < msd) @ np.array(list(shared.values())) * jointly
-                placed[prn] = options[prn][np.lexsort([-gaps.min(axis=1), without_twin])[0]]
+                distances = np.linalg.norm(options[prn][:, None] - placed[list(shared)], axis=2)
+                without_twin = (distances < msd) @ np.array(list(shared.values())) * jointly
+                placed[prn] = options[prn][np.lexsort([-distances.min(axis=1), without_twin])[0]]
         if (placed == before).all():
             break
     return placed
