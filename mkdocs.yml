@@ -6,13 +6,14 @@ hooks: [scripts/manual_pages.py]
 watch: [prnopt, README.md]
 
 theme:
-  name: material
-  font: false
-  features: [content.code.copy, navigation.footer]
+  name: readthedocs
+  highlightjs: false  # It would be fetched from the network. Pygments colours the code instead.
+  navigation_depth: 3
+extra_css: [site.css]
 
 markdown_extensions:
   - tables
-  - pymdownx.highlight
+  - pymdownx.highlight: {noclasses: true}
   - pymdownx.superfences
   - toc: {permalink: true}
 

@@ -108,7 +108,9 @@ def forbidden_and_well_spaced() -> Figure:
 
 
 def cut_of_a_cell() -> Figure:
-    figure, (left, right) = panels("A cell, and what two PRNs see", "The pieces that the verifier cuts it into")
+    figure, (left, right) = panels(
+        "A cell, and what two PRNs see", "The pieces that the verifier cuts it into"
+    )
     prns = np.array([(2.0, 4.5), (3.0, 0.7)])
     cell = np.array([(5.8, 0.4), (9.6, 0.9), (6.3, 4.8)])
     layout, reach = prnopt.Layout(ROOM), 5.5

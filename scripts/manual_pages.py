@@ -1,4 +1,4 @@
-"""MkDocs hooks that make the parts of the manual's site which are not files in docs/.
+"""A MkDocs hook that makes the parts of the manual's site which are not files in docs/.
 
 The home page is the README. The API reference has a page for each public package, with all the names in its
 `__all__`. The navigation follows the README's table of pages, and any page that the table lacks comes after.
@@ -34,8 +34,13 @@ UNLISTED = {
         "prnopt.formats.tables.save_comparison",
     ],
 }
-# The other members of this class serve the built-in methods, and may change.
-MEMBERS = {"prnopt.solvers.run.Run": ["seconds_left", "offer"]}
+# Options for mkdocstrings, where a class needs its own.
+OPTIONS = {
+    # Its other members serve the built-in methods, and may change.
+    "prnopt.solvers.run.Run": "{members: [seconds_left, offer]}",
+    # Its signature for type checkers has the criteria as **keywords, so their names are not found there.
+    "prnopt.model.requirement.Requirement": "{docstring_options: {warnings: false}}",
+}
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
@@ -62,7 +67,7 @@ def reference_page(package: str) -> str:
         elif package == "prnopt" or name not in importlib.import_module("prnopt").__all__:
             paths.append(f"{value.__module__}.{value.__name__}")
     entries = [
-        f"::: {path}" + (f"\n    options:\n      members: {MEMBERS[path]}" if path in MEMBERS else "")
+        f"::: {path}" + (f"\n    options: {OPTIONS[path]}" if path in OPTIONS else "")
         for path in paths + UNLISTED.get(package, [])
     ]
     opening = re.sub(r"docs/([\w-]+)\.md", r"[\1.md](../\1.md)", inspect.getdoc(module) or "")

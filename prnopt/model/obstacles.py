@@ -19,7 +19,7 @@ class LowObstacle(NamedTuple):
     No tag stands on it, and a PRN may hang above it. One that is no higher than the tags blocks nothing, and
     one that is as high as the PRNs is a wall.
 
-    Parameters
+    Attributes
     ----------
     footprint : polygon or multipolygon
         The floor that it covers, in metres.
