@@ -28,7 +28,7 @@ class LowObstacle(NamedTuple):
 
     Examples
     --------
-    >>> shelf = LowObstacle(shapely.box(4, 1, 5, 5), height=1.5)
+    >>> shelf = prnopt.LowObstacle(shapely.box(4, 1, 5, 5), height=1.5)
     >>> shelf.blocked_share(mount_height=3.0, tag_height=1.0)
     0.25
     """

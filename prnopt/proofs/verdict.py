@@ -59,8 +59,7 @@ def verify(
 
     Examples
     --------
-    >>> import prnopt
-    >>> verdict = verify(prnopt.solve(prnopt.Problem(prnopt.read("comb"))), exact=True)
+    >>> verdict = prnopt.verify(prnopt.solve(prnopt.Problem(prnopt.read("comb"))), exact=True)
     >>> verdict.ok, verdict.lower_bound
     (True, 5)
     """

@@ -19,11 +19,32 @@ from prnopt.verify.coverage import Coverage, describe, measure, meets, snapped_t
 
 @dataclass(frozen=True)
 class Verdict:
-    """`met` says whether enough of the floor is served. `failures` lists broken site rules and false claims.
+    """What `verify` found. It is true if `ok` is.
 
-    `lower_bound` is the bound that the certificate was found to prove, if there was one. `not_checked` has
-    the keys of the result file whose values were taken on trust. `proved` is the sentence of the exact
-    checker, if it was run and proved all that is claimed.
+    Attributes
+    ----------
+    met : bool
+        Whether as much of the floor is served as the requirement asks for.
+    count : int
+        The number of PRNs.
+    served_share : float
+        The served share of the service area.
+    unserved : Unserved or None
+        The part of the service area that is not served, if there is any.
+    failures : tuple of str
+        A sentence for each broken site rule and each false claim.
+    lower_bound : int or None
+        The bound that the certificate was found to prove, if there was one.
+    not_checked : tuple of str
+        The keys of the result file whose values were taken on trust.
+    proved : str or None
+        The sentence of the exact checker, if it was run and proved all that is claimed.
+
+    Examples
+    --------
+    >>> problem = prnopt.Problem(prnopt.read("l"))
+    >>> prnopt.verify(problem, [(2, 2)]).ok, prnopt.verify(problem, [(10, 2)]).ok
+    (True, False)
     """
 
     met: bool
@@ -37,6 +58,7 @@ class Verdict:
 
     @property
     def ok(self) -> bool:
+        """Whether the requirement is met, no site rule is broken, and no claim is false."""
         return self.met and not self.failures
 
     def __bool__(self) -> bool:
