@@ -28,7 +28,7 @@ def command(
         raise InputError("the flags for reading a plan need the plan. Name it, or leave them out.")
     session = Session()
     if plan is not None:
-        session.open(Plan.at(plan), Choices.checked(**vars(flags)))
+        session.open(Plan.at(plan), Choices.checked(**flags.arguments()))
     server = Server(session, port)
     print(f"The editor is at {server.address}\nKeep this running while you work. Ctrl-C ends it.", flush=True)
     if not no_browser:

@@ -107,20 +107,23 @@ class ReadFlags:
         bool, Option("--heights", help="Read an IFC model's furniture, railings and low walls.")
     ] = False
 
+    def arguments(self) -> dict[str, Any]:
+        """As `formats.inspect` takes them."""
+        return {
+            "units": self.units,
+            "wall_layers": listed(self.wall_layers),
+            "door_layers": listed(self.door_layers),
+            "level": self.level,
+            "doors": self.doors,
+            "scale": self.scale,
+            "page": self.page,
+            "crop": self.crop,
+            "layer_heights": dict(map(_layer_height, self.layer_height or ())),
+            "heights": self.heights,
+        }
+
     def reading(self, plan: str) -> formats.Reading:
-        reading = formats.inspect(
-            plan,
-            units=self.units,
-            wall_layers=listed(self.wall_layers),
-            door_layers=listed(self.door_layers),
-            level=self.level,
-            doors=self.doors,  # type: ignore[arg-type]
-            scale=self.scale,
-            page=self.page,
-            crop=self.crop,  # type: ignore[arg-type]
-            layer_heights=dict(map(_layer_height, self.layer_height or ())),
-            heights=self.heights,
-        )
+        reading = formats.inspect(plan, **self.arguments())
         print_warnings(reading.layout)
         return reading
 

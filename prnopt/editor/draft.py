@@ -35,12 +35,15 @@ class Choices:
     scale: float | str | None = None
     page: int | None = None
     crop: tuple[float, ...] | None = None
+    layer_heights: tuple[tuple[str, float], ...] = ()
+    heights: bool = False
     stretch: float = 1.0
     traced: bool = False
 
     @classmethod
     def checked(cls, stretch: float = 1.0, traced: bool = False, **arguments: Any) -> Choices:
         """From arguments in any form that `formats.inspect` takes."""
+        arguments["layer_heights"] = dict(arguments.get("layer_heights", ()))
         options = checked_options(**arguments)
         scale = options.scale and (
             f"1:{options.scale.value:.8g}" if options.scale.printed else options.scale.value
@@ -49,7 +52,8 @@ class Choices:
         return cls(**values, stretch=stretch, traced=traced)
 
     def for_reader(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name not in ("stretch", "traced")}
+        arguments = {name: value for name, value in vars(self).items() if name not in ("stretch", "traced")}
+        return arguments | {"layer_heights": dict(self.layer_heights)}
 
 
 @dataclass(frozen=True)

@@ -66,7 +66,8 @@ def _choose(work: Work, request: Field) -> Edited:
         ("units", "level", "doors", "scale"), Field.text
     )
     readers |= {"wall_layers": names, "door_layers": names}
-    readers |= {"page": Field.whole, "traced": Field.flag}
+    readers |= {"page": Field.whole, "heights": Field.flag, "traced": Field.flag}
+    readers |= {"layer_heights": lambda field: tuple(field.entries(Field.number).items())}
     changes = _changes(request["choices"], readers, Choices())
     if changes.keys() & {"units", "scale"}:  # Each replaces whatever set the size before.
         changes = {"units": None, "scale": None, "stretch": 1.0} | changes

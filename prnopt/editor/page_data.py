@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import re
 from dataclasses import asdict
+from fnmatch import fnmatchcase
 from functools import lru_cache
 from typing import Any
 
@@ -13,11 +14,12 @@ from shapely import Geometry
 
 from prnopt import formats
 from prnopt.editor import downloads
-from prnopt.editor.draft import Shape
+from prnopt.editor.draft import Choices, Shape
 from prnopt.editor.floor import area_of, has_own_rules, open_warnings
 from prnopt.editor.plan import Source
 from prnopt.editor.session import Session
 from prnopt.editor.work import Work
+from prnopt.formats.reading import SourceLayer
 from prnopt.model import InputError, Layout
 from prnopt.views.map import Page, height_captions, layout_layers
 from prnopt.views.wording import counted, served_percent, square_metres
@@ -29,6 +31,7 @@ _CONTROLS = {
     r"--(wall|door)-layers(?! [\"'])": "the Layers list",
     r"--crop(?! [-\dX])": "the Crop tool",
     r"--(no-service|keep-out) zone": r"\1 zone",
+    r"Add --mount-height M \(.*": "Give it in the Needs step, and the tags' height too.",
     r"--standoff (?=\d)": "a standoff of ",
 }
 _serials = itertools.count(1)
@@ -105,12 +108,28 @@ def _plan(work: Work) -> dict[str, Any]:
         "canTrace": bool(source.picture or source.lines),
         "hasDoors": bool(source.doors or work.draft.choices.doors),
         "hasOwnRules": has_own_rules(source),
-        "layers": [{"name": one.name, "role": one.role, "hidden": one.hidden} for one in source.layers],
+        "layers": [
+            {
+                "name": one.name,
+                "role": one.role,
+                "hidden": one.hidden,
+                "height": _height_of(one, work.draft.choices),
+            }
+            for one in source.layers
+        ],
         "levels": source.levels,
         "pages": source.pages,
         "warnings": [{"text": sentence(text), "at": at} for text, at in _warnings(work)],
         "notes": [*source.assumed, *(f"Dropped: {text}" for text in source.dropped)],
     }
+
+
+def _height_of(layer: SourceLayer, choices: Choices) -> float | None:
+    """The command line may have named the layer by a pattern."""
+    name = layer.name.casefold()
+    named = [height for given, height in choices.layer_heights if given.casefold() == name]
+    matched = [height for given, height in choices.layer_heights if fnmatchcase(name, given.casefold())]
+    return (named or matched)[-1] if layer.role == "low" and (named or matched) else None
 
 
 def _warnings(work: Work) -> list[tuple[str, Any]]:

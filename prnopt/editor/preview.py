@@ -92,6 +92,7 @@ def _of_drawing(error: UnreadDrawingError, choices: Choices, path: Path) -> Prev
     roles: dict[str, Any] = dict.fromkeys(choices.wall_layers, "wall") | dict.fromkeys(
         choices.door_layers, "door"
     )
+    roles |= {name: "low" for name, _ in choices.layer_heights}
     layers = tuple(
         replace(
             one,

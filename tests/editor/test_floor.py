@@ -222,3 +222,14 @@ def test_a_height_lets_signals_over_a_wall_and_the_plans_low_obstacle_can_be_cha
     assert [one.height for one in prnopt.read(client.download("layout", tmp_path)).low_obstacles] == [2]
     client.edit("delete-shape", index=1)
     assert client.session.work.layout.service.area == pytest.approx(60)
+
+
+def test_a_layer_that_is_given_a_height_becomes_low_obstacles(editor, workshop):
+    client = editor(workshop)
+    state = client.edit("choose", choices={"layer_heights": {"col*": 1.5}})
+    assert {layer["name"]: layer["height"] for layer in state["plan"]["layers"]}["COLUMNS"] == 1.5
+    assert "height is not given" in state["obstacle"]
+    assert client.edit("set-rules", rules={"mount_height": 3})["obstacle"] is None
+    assert sum(one.footprint.area for one in client.session.work.layout.low_obstacles) == pytest.approx(
+        0.32, rel=0.1
+    )

@@ -1,7 +1,7 @@
 // Step 1: how the plan is read.
 
 import { highlightLayer, toPage, view } from "./canvas.js";
-import { all, byId, element, fillForm, fillList, onChange } from "./dom.js";
+import { all, byId, element, fillControl, fillForm, fillList, onChange } from "./dom.js";
 import { change, edit, say, store, subscribe } from "./store.js";
 
 const WARNING_ZOOM = 2.5;
@@ -20,24 +20,29 @@ function layerRow({ name, role, hidden }, i) {
     type: "checkbox", name: `${option} ${i}`, ariaLabel: `${name} holds ${what}`,
   }));
   const remark = role === "window" ? " windows" : hidden ? " switched off" : "";
-  const row = element("tr", {}, element("td", {}, name, element("small", {}, remark)), tick("wall_layers", "walls"), tick("door_layers", "doors"));
+  const height = element("input", { type: "number", min: 0, step: "any", name: `height ${i}`, ariaLabel: `Height of ${name}` });
+  const row = element("tr", {}, element("td", {}, name, element("small", {}, remark)),
+    tick("wall_layers", "walls"), tick("door_layers", "doors"), element("td", {}, height));
   for (const type of ["pointerenter", "focusin"]) row.addEventListener(type, () => highlightLayer(i));
   for (const type of ["pointerleave", "focusout"]) row.addEventListener(type, () => highlightLayer(null));
   return row;
 }
 
-// The roles that have been ticked but not sent, by layer. Reading a large drawing takes seconds, so all the
-// ticks that are made meanwhile go in one request. With none ticked, the reader chooses by name again.
+// The roles and heights that have been given but not sent, by layer. Reading a large drawing takes seconds, so
+// all that is changed meanwhile goes in one request. With no layer ticked, the reader chooses by name again.
 const unsent = new Map();
-const roleOf = (index) => unsent.get(index) ?? store.state.plan.layers[index].role;
+const layersAsAsked = () => store.state.plan.layers.map((layer, i) => ({ ...layer, ...unsent.get(i) }));
 
-function tickLayer(control, ticked) {
-  const [option, index] = control.split(" ");
-  unsent.set(Number(index), ticked ? ROLES[option][0] : "passed over");
+function changeLayer(control, value) {
+  const [option, index] = control.split(" "), height = option === "height" ? value : null;
+  const role = height !== null ? "low" : value ? ROLES[option][0] : "passed over";
+  unsent.set(Number(index), { role, height });
   change("edit", () => {
     if (!unsent.size) return null;
-    const named = (list) => store.state.plan.layers.filter((_, i) => ROLES[list].includes(roleOf(i))).map(({ name }) => name);
+    const layers = layersAsAsked(), low = layers.filter((layer) => layer.height !== null);
+    const named = (list) => layers.filter((layer) => ROLES[list].includes(layer.role)).map(({ name }) => name);
     const choices = { wall_layers: named("wall_layers"), door_layers: named("door_layers") };
+    choices.layer_heights = Object.fromEntries(low.map((layer) => [layer.name, layer.height]));
     unsent.clear();
     return { action: "choose", choices };
   });
@@ -82,6 +87,7 @@ function draw({ state, step }) {
     units: plan.options.includes("units") && plan.canScale,
     scale: plan.options.includes("scale"),
     doors: reads("doors") && plan.hasDoors,
+    heights: reads("heights"),
     traced: plan.canTrace && !plan.error,
   };
   for (const field of all("[data-option]")) field.hidden = !offered[field.dataset.option];
@@ -93,9 +99,10 @@ function draw({ state, step }) {
 
   byId("layers").hidden = !plan.layers.length || !reads("wall_layers");
   fillList(byId("layers").querySelector("tbody"), plan.layers, layerRow);
-  for (const tick of all("#layers input")) {
-    const [option, index] = tick.name.split(" ");
-    tick.checked = ROLES[option].includes(roleOf(Number(index)));
+  const layers = layersAsAsked();
+  for (const control of all("#layers input")) {
+    const [option, index] = control.name.split(" ");
+    fillControl(control, option === "height" ? layers[index].height : ROLES[option].includes(layers[index].role));
   }
   byId("notes").hidden = !plan.notes.length;
   fillList(byId("notes").querySelector("ul"), plan.notes, (note) => element("li", {}, note));
@@ -106,6 +113,6 @@ onChange(byId("choices"), async (name, value) => {
   const chosen = await edit("choose", { choices: { [name]: value } });
   if (chosen && clears) say(`What you drew belongs to the other ${name}. Undo brings it back.`);
 });
-onChange(byId("layers"), tickLayer);
+onChange(byId("layers"), changeLayer);
 byId("uncrop").addEventListener("click", () => edit("crop", { corners: null }));
 subscribe(draw);
