@@ -11,6 +11,7 @@ import numba
 import numpy as np
 import shapely
 
+from prnopt.analysis.summary import dop_summary
 from prnopt.bounds.lower_bound import LowerBound
 from prnopt.compute.deadline import Deadline, available_workers
 from prnopt.model import Certificate, Prn, Result, Step
@@ -24,6 +25,7 @@ from prnopt.solvers.incumbent import Deployment, Role
 from prnopt.solvers.recentring import mounting_areas, recentred
 from prnopt.solvers.run import Run
 from prnopt.solvers.search.construction import complete
+from prnopt.solvers.search.missed_targets import remedy, with_groups_everywhere
 from prnopt.verify.coverage import describe, measure, meets, snapped_to_mountable
 
 _MOST_CAUSES = 5
@@ -48,6 +50,9 @@ def certified(
 
 def _final_points(run: Run, deadline: Deadline) -> np.ndarray:
     best = run.incumbent.best
+    if run.scene.rule.has_criteria and run.notes.causes and run.scene.problem.requirement.whole_floor:
+        run.incumbent.best = best._replace(roles=None)
+        return with_groups_everywhere(run, best.points, deadline)
     # Moving a PRN keeps what is served, but a placement that was tuned for area has no room to move in.
     if run.notes.recentre and best.valid and run.incumbent.budget is None and not run.scene.service.is_empty:
         with run.log.phase("room to mount"):
@@ -68,7 +73,7 @@ def _cause(run: Run, met: bool) -> str | None:
         more += (
             f". No PRNs were found to serve more of this, so a coverage of {need.coverage:g} is out of reach"
         )
-    return "; ".join(causes[:_MOST_CAUSES]) + more
+    return "; ".join(causes[:_MOST_CAUSES]) + more + (remedy(need, run.scene) if need.criteria else "")
 
 
 def _prns(run: Run, points: np.ndarray, unserved: Pieces, deadline: Deadline) -> tuple[Prn, ...]:
@@ -150,6 +155,7 @@ def conclude(
         seconds=run.log.seconds,
         phases=dict(run.log.phases),
         history=(*run.log.history, Step(run.log.seconds, count, lower_bound)),
+        dop=dop_summary(scene, points),
     )
 
 

@@ -22,6 +22,7 @@ from prnopt.geometry.visibility.polygons import overlapping, rings_of
 from prnopt.milp.cover import Cover, useful_columns
 from prnopt.milp.local_search import search_cover
 from prnopt.model import Layout, Problem, Requirement
+from prnopt.service import criteria
 from prnopt.service.capacity import capacity
 from prnopt.service.groups import have_groups
 from prnopt.service.mounting_areas import mounting_areas_of
@@ -69,6 +70,7 @@ def _call_search_kernels() -> None:
     state.add_greedily(state.unserved, 0)
     state.improve(1, MoveSettings())
     state.losses()
+    criteria.kernel_address()
     cover = Cover(SparseRows.from_pairs(np.arange(2), np.arange(2), 2), np.ones(2, np.int64))
     search_cover(cover, useful_columns(cover, NO_DEADLINE), 2, 1, rng, NO_DEADLINE)
     violated_cuts(scene.group_rule, sites_at(_PRNS), cover.columns, np.ones(2, bool), NO_DEADLINE)

@@ -8,7 +8,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks import editor, exact, heights, kernel, paper, plans, proofs, search
+from benchmarks import editor, exact, heights, kernel, paper, plans, precision, proofs, search
 from benchmarks.harness import Bench
 
 SUITES = {
@@ -23,6 +23,8 @@ SUITES = {
     "scaling": search.scaling,
     "heights": heights.low_obstacles,
     "margins": heights.margins,
+    "targets": precision.targets,
+    "ties": precision.ties,
     "plans": plans.real_plans,
     "readings": plans.readings,
     "proofs": proofs.exact_proofs,

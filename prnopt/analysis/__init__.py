@@ -7,6 +7,7 @@ as `Result.positions` gives it.
 from prnopt.analysis.angles import EvaBounds, EvaDistribution, eva, eva_bounds, eva_distribution
 from prnopt.analysis.dilution import dop
 from prnopt.analysis.regular_grid import grid_deployment
+from prnopt.analysis.room_by_room import room_deployment
 from prnopt.analysis.simulation import Simulation, simulate
 
 __all__ = [
@@ -18,5 +19,6 @@ __all__ = [
     "eva_bounds",
     "eva_distribution",
     "grid_deployment",
+    "room_deployment",
     "simulate",
 ]

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prnopt.analysis.principles import Kind, Principle, normal_matrix
-from prnopt.analysis.sightlines import Sightlines, blocks
+from prnopt.analysis.sightlines import Sightlines, as_complex, blocks
+from prnopt.compute.sparse_rows import SparseRows
 from prnopt.model import Problem
 
 _SINGULAR = 1e-13  # A determinant this small beside the squared trace is rounding.
@@ -45,10 +46,15 @@ def dop(problem: Problem, prns: ArrayLike, points: ArrayLike, kind: Kind = "toa"
 
 
 def dop_along(lines: Sightlines, principle: Principle) -> np.ndarray:
-    seen = lines.in_sight
+    return dop_of(principle, lines.prns, lines.points, lines.in_sight)
+
+
+def dop_of(principle: Principle, prns: np.ndarray, points: np.ndarray, seen: SparseRows) -> np.ndarray:
+    """The DOP at each point, from the PRNs that are listed as in its sight."""
     values = np.full(seen.total, np.inf)
     for rows, places in blocks(seen, seen.sizes >= 2):
-        values[rows] = dilution(principle.gradients(lines.offsets(rows, seen.items[places])))
+        offsets = as_complex(points)[rows, None] - as_complex(prns)[seen.items[places]]
+        values[rows] = dilution(principle.gradients(offsets))
     return values
 
 

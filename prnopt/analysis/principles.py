@@ -43,10 +43,14 @@ class Principle(NamedTuple):
         return excess - 360 * np.rint(excess / 360) if self.kind == "aoa" else self._centred(excess)
 
     def gradients(self, offsets: np.ndarray) -> np.ndarray:
-        """Each measurement's gradient, as a complex number. It is 0 for a PRN right at the tag."""
+        """Each measurement's gradient, as a complex number, with TDoA's unknown offset taken out."""
+        return self._centred(self.own_gradients(offsets))
+
+    def own_gradients(self, offsets: np.ndarray) -> np.ndarray:
+        """The gradient of each range or bearing. It is 0 for a PRN right at the tag."""
         if self.kind == "aoa":
             return 1j * offsets * np.degrees(_inverse(offsets.real**2 + offsets.imag**2))
-        return self._centred(offsets * _inverse(self.measure(offsets)))
+        return offsets * _inverse(self.measure(offsets))
 
     def _centred(self, rows: np.ndarray) -> np.ndarray:
         return rows - rows.mean(axis=1, keepdims=True) if self.kind == "tdoa" else rows

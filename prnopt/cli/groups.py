@@ -17,6 +17,7 @@ from typer import Argument, Option
 from prnopt import formats
 from prnopt.cli.places import read_points, read_zone, warn_of_strips
 from prnopt.model import InputError, Layout, LowObstacle, Problem, Requirement
+from prnopt.model.errors import positive
 from prnopt.solve import TIME_LIMIT
 
 Plan = Annotated[str, Argument(metavar="LAYOUT", help="A plan's file, or the name of a built-in layout.")]
@@ -74,12 +75,39 @@ class Need:
     )
     coverage: Annotated[float, Option(metavar="SHARE", help="Serve at least this share of the area.")] = 1.0
     budget: Annotated[int | None, Option(metavar="N", help="Serve the most area with N PRNs.")] = None
+    dop: Annotated[float | None, Option(metavar="D", help="The largest dilution of precision anywhere.")] = (
+        None
+    )
+    fix: Annotated[
+        str | None, Option(metavar="toa|tdoa|aoa", help="The DOP's kind; aoa, toa, tdoa at --los 2, 3, 4.")
+    ] = None
+    accuracy: Annotated[
+        float | None, Option(metavar="M", help="The largest RMS error of a fix. With --noise, it sets --dop.")
+    ] = None
+    noise: Annotated[
+        float | None, Option(metavar="S", help="One measurement's RMS error, in metres or for aoa degrees.")
+    ] = None
+    eva: Annotated[float | None, Option(metavar="DEG", help="Keep the EVA this near to 90° everywhere.")] = (
+        None
+    )
     margin: Annotated[float, Option(metavar="M", help="Hold with every new PRN this far off its place.")] = (
         0.0
     )
 
     def requirement(self) -> Requirement:
-        return Requirement(**dataclasses.asdict(self))
+        values = dataclasses.asdict(self)
+        accuracy, noise = values.pop("accuracy"), values.pop("noise")
+        if accuracy is not None or noise is not None:
+            if self.dop is not None:
+                raise InputError("give either --dop, or --accuracy with --noise: they set the same target")
+            if accuracy is None or noise is None:
+                raise InputError(
+                    "--accuracy and --noise go together: the RMS error that a fix may have, and that of one "
+                    "measurement, as in --accuracy 0.3 --noise 0.1"
+                )
+            # Rounded, so that 0.3 over 0.1 is 3.
+            values["dop"] = float(f"{positive('--accuracy', accuracy) / positive('--noise', noise):.12g}")
+        return Requirement(**values)
 
 
 @dataclass(frozen=True)

@@ -41,8 +41,9 @@ from prnopt.model import (
     Unserved,
     limits,
 )
+from prnopt.model.dop_summary import DopSummary
 from prnopt.model.regions import checked_points
-from prnopt.model.requirement import stated_fields
+from prnopt.model.requirement import FIX_NAMES, stated_fields
 from prnopt.model.result import Points, Status, relative_gap
 from prnopt.writing import json_text, write_atomic
 
@@ -123,6 +124,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "model": result.model,
         "unserved": unserved and {"wkt": unserved.region, "area": unserved.area, "cause": unserved.cause},
         "served_share": result.served_share,
+        **({"dop": result.dop} if result.dop else {}),
         "certificate": certificates_to_dict(result.certificate),
         "seconds": result.seconds,
         "interrupted": result.interrupted,
@@ -201,6 +203,7 @@ def result_from_dict(data: Any) -> Result:
         seconds=document["seconds"].otherwise(0.0).number(),
         phases=document["phases"].entries(Field.number),
         history=tuple(map(_step, document["history"].otherwise([]).items())),
+        dop=document["dop"].optional(_dop),
     )
 
 
@@ -305,6 +308,15 @@ def _model(field: Field) -> ModelOutcome:
         cells=field["cells"].optional(Field.whole),
         graph_bound=field["graph_bound"].optional(Field.whole),
         graph_cliques=field["graph_cliques"].optional(Field.whole),
+    )
+
+
+def _dop(field: Field) -> DopSummary:
+    if field["fix"].text() not in FIX_NAMES:
+        raise field["fix"].wrong("toa, tdoa or aoa")
+    figures = (field[name] for name in ("median", "p95", "worst", "poor_share"))
+    return DopSummary(
+        field["fix"].text(), *(math.inf if one.value == "inf" else one.number() for one in figures)
     )
 
 

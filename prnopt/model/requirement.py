@@ -67,7 +67,7 @@ class Requirement:
     coverage: float = 1.0
     budget: int | None = None
     _: KW_ONLY
-    dop: float | None = _criterion("{fix} DOP at most {}")
+    dop: float | None = _criterion("{fix} DOP at most {}", high=10_000)
     fix: str | None = None
     eva: float | None = _criterion("EVA within {}° of 90°", high=90)
     margin: float = 0.0
@@ -140,6 +140,15 @@ class Requirement:
         return {name: value for name, value in values.items() if value is not None}
 
     @property
+    def targets(self) -> str:
+        """The `criteria` in words."""
+        fix, wordings = FIX_NAMES.get(self.fix or ""), self.__dataclass_fields__
+        return " and ".join(
+            wordings[name].metadata["wording"].format(f"{value:g}", fix=fix)
+            for name, value in self.criteria.items()
+        )
+
+    @property
     def kind_of_fix(self) -> str | None:
         """`fix`, or else the usual kind for this `los`. There is none at `los` 1."""
         return self.fix or DEFAULT_FIX.get(self.los)
@@ -159,9 +168,8 @@ class Requirement:
             parts.append(f"MSD {self.msd:g} m")
         if self.los >= 3:
             parts.append(f"MSA {self.msa:g}°")
-        for name, value in self.criteria.items():
-            wording = self.__dataclass_fields__[name].metadata["wording"]
-            parts.append(wording.format(f"{value:g}", fix=FIX_NAMES.get(self.fix or "")))
+        if self.criteria:
+            parts.append(self.targets)
         if self.margin:
             parts.append(f"margin {self.margin:g} m")
         if self.coverage < 1:

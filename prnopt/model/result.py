@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import numpy as np
 from shapely import Geometry
 
+from prnopt.model.dop_summary import DopSummary
 from prnopt.model.notebook import html_facts
 from prnopt.model.problem import Problem
 
@@ -236,6 +237,7 @@ class Result:
     seconds: float = 0.0
     phases: Mapping[str, float] = field(default_factory=dict)
     history: tuple[Step, ...] = ()
+    dop: DopSummary | None = None
 
     @property
     def positions(self) -> np.ndarray:
@@ -278,9 +280,12 @@ class Result:
                 )
         if self.unserved:
             rows["unserved"] = f"{self.unserved.area:.4g} m²: {self.unserved.cause}"
+        if self.dop:
+            rows["DOP"] = self.dop.figures(requirement)
+        advice = self.dop and self.dop.advice(requirement)
         stopped = ", interrupted" if self.interrupted else ""
         rows["time"] = f"{self.seconds:.1f} s with {self.method}{stopped}"
-        return [*rows.items(), *(("note", remark) for remark in self.remarks)]
+        return [*rows.items(), *(("note", remark) for remark in (*self.remarks, advice) if remark)]
 
     def _scope(self) -> str:
         need = self.problem.requirement

@@ -2,7 +2,8 @@
 
 Each cell is cut along the shadows and range circles of the PRNs, by a walk of their arrangement. A piece is
 served if the PRNs that see all of it serve it. It is unserved if even those that see some of it would not.
-Any other piece is split, along the LoS area of a PRN that would decide it.
+Any other piece is split, along the LoS area of a PRN that would decide it. Under criteria, a piece is also
+split until its bound is tight enough, and along the contours of where they hold.
 """
 
 from __future__ import annotations
@@ -16,19 +17,34 @@ from shapely import Geometry
 from prnopt.compute.compiled import kernel, subroutine
 from prnopt.compute.deadline import NO_DEADLINE, Deadline
 from prnopt.compute.parallel import Batch, collect
-from prnopt.geometry.arrangement.walk import Cells, Walk, advance, begin, halve, new_walk, split
-from prnopt.geometry.planar.primitives import Point, area_in_disc, box_of, distance_range, middle, turn
+from prnopt.geometry.arrangement.walk import Cells, Walk, advance, begin, cut_along, halve, new_walk, split
+from prnopt.geometry.planar.primitives import (
+    Line,
+    Point,
+    area_in_disc,
+    distance_range,
+    enclosing_disc,
+    extent,
+    length,
+    middle,
+    turn,
+)
 from prnopt.geometry.visibility.los_areas import LosAreas, holds, reach_of
 from prnopt.model import tolerance
 from prnopt.model.regions import polygons_of
+from prnopt.service.contours import Judge, chord, failing_share, shortfall_at, shortfall_in
 from prnopt.service.groups import LARGEST_GROUP, GroupSearch, first_group, new_group_search
-from prnopt.service.rule import ServiceRule, criteria_shortfall, missing_prns
+from prnopt.service.rule import ServiceRule, missing_prns
 
 # Which pieces to report. A PRN's index asks for the served pieces that would be lost without that PRN.
 UNSERVED, SERVED = -1, -2
 
-_IS_SERVED, _IS_UNSERVED, _UNDECIDED = range(3)
+_IS_SERVED, _IS_UNSERVED, _UNDECIDED, _ALREADY_SPLIT = range(4)
 _NO_AREA = -1
+_UNCUTTABLE = 64  # A piece within this many times the noise of its middle is not split for a criterion.
+# A piece whose radius is this share of the way to its PRNs counts as unserved if all of its samples are.
+_SMALL_PIECE = 1 / 12
+_CONTOUR_DEPTH = 0.1  # Contours are followed closer than circles, as the area beyond them is not taken off.
 _TRIANGLE = np.dtype(
     [("corners", float, (3, 2)), ("probe", float, 2), ("area", float), ("group", np.int64, LARGEST_GROUP)]
 )
@@ -146,7 +162,9 @@ def _judge(context: _Context, without: int) -> tuple[int, int, Point]:
     x, y = middle(piece, len(piece))
     covering = _listed(walk.covering[: walk.sizes.covering], without, context.in_sight, 0)
     if first_group(rule.group, prns, context.in_sight[:covering], los, search) == los:
-        return _judge_criteria(context, covering, without)
+        if rule.has_criteria:
+            return _judge_criteria(context, covering, without)
+        return _IS_SERVED, _NO_AREA, (x, y)
     middle_served = _serve_point(context, covering, without, (x, y), los_areas.reach)
     if not middle_served or rule.has_criteria:
         reaching = _listed(walk.crossing[: walk.sizes.crossing], without, context.in_sight, covering)
@@ -160,40 +178,92 @@ def _judge(context: _Context, without: int) -> tuple[int, int, Point]:
             if search.members[k] == crossing and not holds(los_areas, crossing, x, y):
                 area = crossing
     if _barely_enters_circle(context, area):
-        for k in range(len(piece)):
-            probe = piece[k, 0] + (x - piece[k, 0]) / 16, piece[k, 1] + (y - piece[k, 1]) / 16
-            # It must be unserved at the most lenient range, so that no arc depth changes the verdict.
-            if not _serve_point(
-                context, covering, without, probe, los_areas.reach + los_areas.range_tolerance
-            ):
-                return _IS_UNSERVED, area, probe
+        found, probe = _unserved_point(context, covering, without, (np.nan, np.nan))
+        if found:
+            return _IS_UNSERVED, area, probe
     return _UNDECIDED, area, (x, y)
 
 
 @subroutine
-def _judge_criteria(context: _Context, covering: int, without: int) -> tuple[int, int, Point]:
-    """The verdict on a piece that sees a whole group from every point."""
-    los_areas, walk, rule, search = context.los_areas, context.walk, context.query.rule, context.search
-    piece, prns = walk.piece[: walk.sizes.corners], los_areas.centres
+def _unserved_point(context: _Context, covering: int, without: int, first_try: Point) -> tuple[bool, Point]:
+    """Whether `first_try`, unless it is NaN, or a point near a corner of the piece is unserved, and which."""
+    piece, los_areas = context.walk.piece[: context.walk.sizes.corners], context.los_areas
     x, y = middle(piece, len(piece))
-    if criteria_shortfall(rule, prns, context.in_sight[:covering], piece, search)[1] == 0:
+    for k in range(0 if np.isnan(first_try[0]) else -1, len(piece)):
+        near_corner = piece[k, 0] + (x - piece[k, 0]) / 16, piece[k, 1] + (y - piece[k, 1]) / 16
+        point = first_try if k < 0 else near_corner
+        # It must be unserved at the most lenient range, so that no arc depth changes the verdict.
+        if not _serve_point(context, covering, without, point, los_areas.reach + los_areas.range_tolerance):
+            return True, point
+    return False, (x, y)
+
+
+@subroutine
+def _judge_of(context: _Context, count: int) -> Judge:
+    """The criteria, as the first `count` PRNs of `in_sight` meet them."""
+    in_sight, point = context.in_sight[:count], context.shape[:1]
+    return Judge(context.query.rule, context.los_areas.centres, in_sight, context.search, point)
+
+
+@subroutine
+def _most_helpful(context: _Context, covering: int, without: int, point: Point) -> int:
+    """The crossing PRN that, added to the covering ones, leaves the least shortfall at a point."""
+    best, least = _NO_AREA, np.inf
+    for area in context.walk.crossing[: context.walk.sizes.crossing]:
+        context.in_sight[covering] = area
+        shortfall = np.inf if area == without else shortfall_at(_judge_of(context, covering + 1), point)
+        if shortfall < least:
+            best, least = area, shortfall
+    return best
+
+
+@subroutine
+def _judge_criteria(context: _Context, covering: int, without: int) -> tuple[int, int, Point]:
+    """The verdict on a piece that sees a whole group from every point.
+
+    It is served if the covering PRNs are proved to meet the criteria. It is given up as unserved only if it
+    has an unserved point, and further cuts would gain little area.
+    """
+    los_areas, walk, los = context.los_areas, context.walk, context.query.rule.group.los
+    piece, judge = walk.piece[: walk.sizes.corners], _judge_of(context, covering)
+    x, y, radius = enclosing_disc(piece)
+    if shortfall_in(judge, piece) == 0:
         return _IS_SERVED, _NO_AREA, (x, y)
+    if radius < _UNCUTTABLE * los_areas.noise:
+        return _IS_UNSERVED, _NO_AREA, (x, y)
+    scale = radius  # The criteria change over about the distance to the group.
+    for prn in context.search.members[:los]:
+        scale += length(los_areas.centres[prn, 0] - x, los_areas.centres[prn, 1] - y) / los
+    small = radius <= _SMALL_PIECE * scale
+    if not small and shortfall_at(judge, (x, y)) == 0:
+        return _UNDECIDED, _NO_AREA, (x, y)
+    failing, worst = failing_share(judge, piece)
+    if failing == 0:
+        return _UNDECIDED, _NO_AREA, (x, y)
+    depth = scale * max(_CONTOUR_DEPTH * context.query.arc_depth, tolerance.CRITERION_DEPTH)
+    area, line, give_up = _NO_AREA, Line(0.0, 0.0, 0.0, 0.0), radius <= depth
     reaching = _listed(walk.crossing[: walk.sizes.crossing], without, context.in_sight, covering)
-    low, high = criteria_shortfall(rule, prns, context.in_sight[:reaching], piece, search)
-    left, bottom, right, top = box_of(piece, len(piece))
-    size = max(right - left, top - bottom)
-    if low > 0 or size < los_areas.range_tolerance:
-        return _IS_UNSERVED, _NO_AREA, (x, y)
-    # The edge of where a criterion holds is a curve, which is followed only as closely as a range circle is.
-    nearest = np.inf
-    for prn in context.in_sight[:covering]:
-        nearest = min(nearest, distance_range(piece, len(piece), prns[prn, 0], prns[prn, 1])[1])
-    if size < max(context.query.arc_depth, tolerance.CRITERION_DEPTH) * nearest and not _serve_point(
-        context, covering, without, (x, y), los_areas.reach + los_areas.range_tolerance
-    ):
-        return _IS_UNSERVED, _NO_AREA, (x, y)
-    # If the crossing PRNs would be enough, their shadows decide. If not, the bounds need a smaller piece.
-    return _UNDECIDED, context.in_sight[reaching - 1] if high == 0 else _NO_AREA, (x, y)
+    failing_with_all, worst_with_all = failing, worst
+    if reaching > covering:
+        failing_with_all, worst_with_all = failing_share(_judge_of(context, reaching), piece)
+    if failing_with_all == 1:
+        give_up, worst = give_up or small, worst_with_all
+    elif reaching > covering:
+        area = _most_helpful(context, covering, without, worst)
+        give_up = give_up or (failing == 1 and _barely_enters_circle(context, area))
+    elif radius * radius <= depth * scale:  # Then the contour strays from its chord by less than the depth.
+        line = chord(judge, piece, depth / 4)
+        give_up = give_up or (
+            (line.ux != 0 or line.uy != 0) and extent(piece, len(piece), line)[1] <= 2 * depth
+        )
+    if give_up:
+        found, probe = _unserved_point(context, covering, without, worst)
+        if found:
+            return _IS_UNSERVED, area, probe
+    if area == _NO_AREA:
+        beyond = Line(line.x + depth * line.ux, line.y + depth * line.uy, line.ux, line.uy)
+        return _ALREADY_SPLIT if cut_along(walk, los_areas, beyond) else _UNDECIDED, _NO_AREA, (x, y)
+    return _UNDECIDED, area, (x, y)
 
 
 @subroutine
@@ -216,6 +286,11 @@ def _write_triangles(context: _Context, circle: int, probe: Point, out: np.ndarr
     one_arc = (
         circle != _NO_AREA and walk.sizes.last_edge - first_edge == 1 and walk.edges[first_edge].index < 0
     )
+    if one_arc and context.query.rule.has_criteria:
+        # The part inside the circle is taken off the area only if it is proved to be served.
+        covering = _listed(walk.covering[: walk.sizes.covering], _NO_AREA, context.in_sight, 0)
+        context.in_sight[covering] = circle
+        one_arc = shortfall_in(_judge_of(context, covering + 1), walk.piece[:n]) == 0
     for k in range(max(1, n - 2)):
         written = out[k]
         for slot, corner in enumerate((0, min(k + 1, n - 1), min(k + 2, n - 1))):
@@ -266,6 +341,8 @@ def _classify(context: _Context, cells: Cells, batch: Batch) -> int:
                 verdict, area, probe = _judge(context, UNSERVED)  # Is it served with that PRN?
                 if verdict == _IS_UNSERVED and area != _NO_AREA:
                     verdict = _judge_rim(context)
+            if verdict == _ALREADY_SPLIT:
+                continue
             if verdict == _UNDECIDED:
                 if halve(walk, los_areas) if area == _NO_AREA else split(walk, los_areas, area):
                     continue

@@ -36,6 +36,7 @@ from prnopt.geometry.visibility.outline import vertex
 from prnopt.model.regions import simple_parts
 from prnopt.service.coverage import Pieces, Query, classify
 from prnopt.service.groups import GroupRule, angle_loss, least_distance, margin_at
+from prnopt.service.mounting_discs import DependentFloor, within_criteria
 from prnopt.service.scene import Scene
 
 _MOST_CORNERS = 200  # An area that would get more is scaled down instead of clipped.
@@ -296,6 +297,9 @@ def mounting_areas_of(scene: Scene, new: np.ndarray, movers: np.ndarray, deadlin
     order = np.argsort(owners, kind="stable")
     points = np.concatenate([corners.items, prns[movers]])[order]
     hulls = shapely.convex_hull(shapely.multipoints(points, indices=owners[order]))
+    if scene.rule.has_criteria:
+        needs = DependentFloor(movers, rows, Cells(pieces.triangles, cells.nearby.take(pieces.cells)))
+        hulls = within_criteria(scene, los_areas, needs, hulls, deadline)
     return MountingAreas(_mountable_parts(scene, hulls, prns[movers], counts > 0), rows, pieces)
 
 

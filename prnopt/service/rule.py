@@ -6,35 +6,64 @@ from typing import NamedTuple
 
 import numpy as np
 
-from prnopt.compute.compiled import inlined, kernel
+from prnopt.compute.compiled import inlined, kernel, subroutine
+from prnopt.compute.indirect import caller
 from prnopt.compute.sparse_rows import SparseRows
-from prnopt.model import Problem
-from prnopt.service.criteria import View, settings_table, total_shortfall
+from prnopt.model import Problem, tolerance
+from prnopt.service import criteria
 from prnopt.service.groups import GroupRule, GroupSearch, first_group, new_group_search, second_search
+from prnopt.service.view import Mover, View, example_arguments
+
+_call = caller(example_arguments)
 
 
 class ServiceRule(NamedTuple):
-    """`criteria` has a row of settings for each criterion. `has_criteria` is False if none is asked for."""
+    """If the rule `has_criteria`, the kernel at `address` judges them, with a row of `settings` for each.
+
+    They have to hold wherever the `mover` goes, and no point meets them with under `fewest` PRNs in sight.
+    A shortfall of `forgiven` counts as none. The verifier excepts points within `at_prn` metres of a PRN.
+    """
 
     group: GroupRule
-    criteria: np.ndarray
+    settings: np.ndarray
+    address: int
     has_criteria: bool
+    mover: Mover
+    fewest: int
+    forgiven: float
+    at_prn: float
 
     @staticmethod
     def of(group: GroupRule, problem: Problem | None = None) -> ServiceRule:
         """The rule with the problem's criteria, or with none."""
-        table = np.empty((0, 0)) if problem is None else settings_table(problem)
-        return ServiceRule(group, table, not np.isnan(table).all())
+        if problem is None or not problem.requirement.criteria:
+            return ServiceRule(group, np.empty((0, 0)), 0, False, Mover(), group.los, 0.0, 0.0)
+        return ServiceRule(
+            group,
+            criteria.settings_table(problem),
+            criteria.kernel_address(),
+            has_criteria=True,
+            mover=Mover(),
+            fewest=criteria.fewest_in_sight(problem),
+            forgiven=tolerance.CRITERION_SLACK,
+            at_prn=tolerance.AT_PRN * problem.layout.diagonal,
+        )
 
 
-@inlined
+@subroutine
 def criteria_shortfall(
     rule: ServiceRule, positions: np.ndarray, in_sight: np.ndarray, cell: np.ndarray, search: GroupSearch
-) -> tuple[float, float]:
-    """Bounds on how far the PRNs in sight are from meeting the criteria in a cell."""
+) -> float:
+    """How far the PRNs in sight may be from meeting the criteria in a cell, from 0 to 1.
+
+    A point is forgiven half as much as a cell. So a cell whose points all pass is proved after finitely many
+    splits, and a cell that cannot be proved holds a point that the search can see to fail.
+    """
     if not rule.has_criteria:
-        return 0.0, 0.0
-    return total_shortfall(rule.criteria, View(positions, in_sight, rule.group, second_search(search)), cell)
+        return 0.0
+    view = View(positions, in_sight, rule.mover, rule.group, second_search(search))
+    forgiven = rule.forgiven if len(cell) > 1 else rule.forgiven / 2
+    return min(1.0, max(0.0, _call(rule.address, (rule.settings, view, cell)) - forgiven))
 
 
 @inlined
@@ -46,9 +75,9 @@ def missing_prns(
     A full group is left in `search.members`.
     """
     missing = rule.group.los - first_group(rule.group, positions, in_sight, rule.group.los, search)
-    return (
-        1 if missing == 0 and criteria_shortfall(rule, positions, in_sight, cell, search)[1] > 0 else missing
-    )
+    if missing == 0 and rule.has_criteria:
+        return 1 if criteria_shortfall(rule, positions, in_sight, cell, search) > 0 else 0
+    return missing
 
 
 @kernel

@@ -84,6 +84,12 @@ class Scene:
         """The scene in which `region` need not be served."""
         return self._with_regions(service=polygons_of(self.service.difference(region)))
 
+    def without_criteria(self) -> Scene:
+        """The scene in which a well-separated group in sight is enough."""
+        scene = self._with_regions()
+        scene.rule = ServiceRule.of(self.group_rule)
+        return scene
+
     def unseparated(self) -> Scene:
         """The scene in which any `los` PRNs in sight serve a point, and no PRN is off its place."""
         scene = copy.copy(self)

@@ -1,6 +1,7 @@
 """What any deployment must have in sight of a witness, which is a point of the service area.
 
-A witness has to see `los` PRNs. Its *demand* is that number, less the existing PRNs that it sees.
+A witness has to see `los` PRNs, or more if a criterion needs more. Its *demand* is that number, less the
+existing PRNs that it sees.
 """
 
 from __future__ import annotations
@@ -26,7 +27,7 @@ class Witnesses(NamedTuple):
         """The sight defaults to the generous one, with which a bound holds for all that is verified."""
         los_areas = (sight or scene.generous_sight).of_witnesses(scene.rounded(points), deadline)
         existing = points_within(los_areas, scene.existing, deadline).sizes
-        return Witnesses(los_areas, np.maximum(0, scene.los - existing))
+        return Witnesses(los_areas, np.maximum(0, scene.rule.fewest - existing))
 
     @property
     def points(self) -> np.ndarray:

@@ -100,5 +100,10 @@ def refuse_unsupported(solver: Solver, requirement: Requirement) -> None:
         raise InputError(
             f"{solver.name} always serves the whole floor. For a coverage or a budget use auto or search."
         )
+    if isinstance(solver, Ilp | CpSat) and requirement.criteria:
+        raise InputError(
+            f"{solver.name}'s model knows only sight and separation, and cannot plan for "
+            f"--{next(iter(requirement.criteria))}. Use auto, search, exact or mcc."
+        )
     if isinstance(solver, Ilp | CpSat) and solver.formulation == "graph" and requirement.los > 1:
         raise InputError("the bare graph's clique cover is a relaxation of one-LoS only")

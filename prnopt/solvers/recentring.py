@@ -1,26 +1,34 @@
 """Using the freedom that is left once the count is settled, and finding the mounting areas for the result.
 
-Each PRN is moved toward the middle of its mounting area, away from the edges of what is allowed. Within the
-inner half of the area, it takes the position that gives its groups the best EVA.
+Each PRN is moved toward the middle of its mounting area, away from the edges of what is allowed. From
+two-LoS, it takes the position in the inner part of the area that gives the floor the lowest DOP. A move
+changes the other PRNs' areas, so all are moved several times. The deployment stays valid throughout.
 """
 
 from __future__ import annotations
 
 from contextlib import suppress
-from itertools import chain, combinations
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
+from prnopt.analysis.single_move import DopCost
 from prnopt.compute.deadline import Deadline, OutOfTime
 from prnopt.geometry.planar.grid import project
-from prnopt.service.mounting_areas import MountingAreas, mounting_areas_of
+from prnopt.service.mounting_areas import mounting_areas_of
 from prnopt.service.niches import only_niches
 from prnopt.service.scene import Scene
 from prnopt.solvers.mcc.placement import centre
 
-_MOST_SAMPLES = 200  # The largest pieces of floor, at whose middles the EVA is measured.
-_SWEEPS = 2  # A move changes the neighbours' mounting areas. Further sweeps gain little.
+_SWEEPS = 2  # How often each PRN is moved. To get off the edges, more gain little.
+# The DOP goes on falling, so small deployments get more sweeps: so many moves take about half a second.
+_MOST_SWEEPS, _MOST_MOVES = 8, 130
+_SHARES_OUTWARD = (
+    0.4,
+    0.85,
+)  # Of the way from an area's middle to a corner. The rest is left as room to mount.
+_MOST_CORNERS = 10  # Of one area, toward which positions are tried.
 _BATCH = 400  # PRNs whose mounting areas are found between looks at the clock.
 
 
@@ -33,34 +41,45 @@ def _independent_sets(scene: Scene, prns: np.ndarray) -> list[np.ndarray]:
     return [np.flatnonzero(colours == colour) for colour in range(colours.max(initial=-1) + 1)]
 
 
-def _best_position(scene: Scene, prns: np.ndarray, prn: int, found: MountingAreas, slot: int) -> np.ndarray:
-    """Of the area's centre and the points halfway to its corners, that with the EVA nearest a right angle."""
-    area, dependents, pieces = found.areas[slot], found.dependents.row(slot), found.pieces
-    if not len(dependents):
-        return prns[prn]
+def _options(scene: Scene, area: Geometry) -> np.ndarray:
+    """The middle of a mounting area, and from two-LoS some points part of the way to its corners."""
     middle = np.array(area.centroid.coords[0]) if scene.mounts_anywhere else centre(area)
     if scene.los == 1:
-        return middle
-    options = (middle + shapely.get_coordinates(area)) / 2
-    options = np.concatenate([[middle], options[shapely.dwithin(area, shapely.points(options), scene.hair)]])
-    dependents = dependents[np.argsort(-pieces.areas[dependents])[:_MOST_SAMPLES]]
-    groups, samples = pieces.groups[dependents], pieces.triangles[dependents].mean(axis=1) @ (1, 1j)
-    is_mover, others = groups == prn + len(scene.existing), scene.with_existing(prns)[groups] @ (1, 1j)
-    bearings = np.angle(np.where(is_mover, (options @ (1, 1j))[:, None, None], others) - samples[:, None])
-    cosines = [
-        np.abs(np.cos(bearings[..., a] - bearings[..., b])) for a, b in combinations(range(scene.los), 2)
-    ]
-    return options[(np.arcsin(np.min(cosines, axis=0)) @ pieces.areas[dependents]).argmin()]
+        return middle[None]
+    corners = shapely.get_coordinates(area)
+    corners = corners[:: len(corners) // _MOST_CORNERS + 1]
+    options = np.concatenate([middle + share * (corners - middle) for share in _SHARES_OUTWARD])
+    return np.concatenate([[middle], options[shapely.dwithin(area, shapely.points(options), scene.hair)]])
+
+
+def _move(
+    scene: Scene, prns: np.ndarray, movers: np.ndarray, areas: np.ndarray, cost: DopCost | None
+) -> None:
+    options = [_options(scene, area) for area in areas]
+    chosen = [own[0] for own in options]
+    if cost is not None:
+        changes = cost.changes(scene.with_existing(np.delete(prns, movers, axis=0)), np.concatenate(options))
+        changes_of = np.split(changes, np.cumsum([len(own) for own in options])[:-1])
+        chosen = [own[change.argmin()] for own, change in zip(options, changes_of, strict=True)]
+    prns[movers] = scene.rounded(project(scene.mounts, np.array(chosen)))
 
 
 def recentred(scene: Scene, points: np.ndarray, deadline: Deadline) -> np.ndarray:
     """The new PRNs, each moved within its mounting area, for as many as the time allows."""
-    prns = points.copy()
+    prns, fix = points.copy(), scene.problem.requirement.kind_of_fix
     with suppress(OutOfTime):
-        for movers in chain.from_iterable(_independent_sets(scene, prns) for _ in range(_SWEEPS)):
-            found = mounting_areas_of(scene, prns, movers, deadline)
-            positions = [_best_position(scene, prns, prn, found, slot) for slot, prn in enumerate(movers)]
-            prns[movers] = scene.rounded(project(scene.mounts, np.array(positions)))
+        cost, sweeps = None, _SWEEPS
+        if scene.rule.has_criteria:
+            sweeps = 1  # The target has used up most of the freedom, and the areas take long to find.
+        elif scene.los > 1 and fix is not None:
+            cost = DopCost(scene, fix, len(prns), deadline)
+            sweeps = min(_MOST_SWEEPS, max(_SWEEPS, _MOST_MOVES // max(1, len(prns))))
+        for _ in range(sweeps):
+            for movers in _independent_sets(scene, prns):
+                found = mounting_areas_of(scene, prns, movers, deadline)
+                # A PRN on which nothing depends has no area of its own to move in.
+                if (needed := found.dependents.sizes > 0).any():
+                    _move(scene, prns, movers[needed], found.areas[needed], cost)
     return prns
 
 

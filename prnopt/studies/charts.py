@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from prnopt.model.requirement import FIX_NAMES
 from prnopt.model.result import relative_gap
 from prnopt.studies.axes import value_text
 from prnopt.studies.layouts import name_without_height
-from prnopt.studies.measures import KINDS
+from prnopt.studies.measures import GOOD_FIX, KINDS, RIVALS
 from prnopt.studies.rows import Record, best, by_label, by_problem, column, grouped
 from prnopt.studies.study_file import NEEDS
 from prnopt.views import palette
@@ -180,18 +181,23 @@ def progress(records: list[Record]) -> Figure | None:
 
 
 def positioning(records: list[Record]) -> Figure | None:
-    """Runs above the diagonal position better than a regular grid of their count."""
-    panels = {kind: own for kind in KINDS if (own := [r for r in records if f"{kind}_p95" in r.row])}
+    """For each problem, the share of good fixes: as planned, and for the rivals of the same count."""
+    panels = {kind: own for kind in KINDS if (own := [r for r in records if f"{kind}_good" in r.row])}
     if not panels:
         return None
-    chart = _Panels(panels, "planned: 95% error (m)", "regular grid: 95% error (m)")
+    chart = _Panels((FIX_NAMES[kind] for kind in panels), "", f"fixes within {GOOD_FIX:g} m (%)")
     for ax, (kind, own) in zip(chart.axes, panels.items(), strict=True):
-        for label, runs in by_label(own).items():
-            errors = column(runs, f"{kind}_p95"), column(runs, f"grid_{kind}_p95")
-            ax.plot(*errors, linestyle="", **chart.style(label))
-        top = max(ax.get_xlim()[1], ax.get_ylim()[1])
-        ax.plot([0, top], [0, top], color=palette.FAINT, linewidth=0.7)
-        planned, grids = (column(own, f"{prefix}{kind}_p95").count(math.inf) for prefix in ("", "grid_"))
-        if planned or grids:
-            ax.set_title(f"{kind}\nover 5% unfixed, so not drawn: {planned} planned, {grids} grids")
+        problems = list(by_problem(own))
+        series = [(label, runs, "") for label, runs in by_label(own).items()]
+        series += [(name, own, f"{key}_") for key, (name, _) in RIVALS.items()]
+        for label, runs, prefix in series:
+            shares = [100 * run.row[f"{prefix}{kind}_good"] for run in runs]
+            ax.plot([problems.index(run.problem) for run in runs], shares, linestyle="", **chart.style(label))
+        ticks = [printable(layout, 20) for layout, _ in problems]
+        if len(set(ticks)) < len(ticks):
+            ticks = [
+                printable(f"{name}: {need}", 60) for name, (_, need) in zip(ticks, problems, strict=True)
+            ]
+        ax.set_xticks(range(len(ticks)), ticks, rotation=90 if len("".join(ticks)) > 40 else 0)
+        ax.set(xlim=(-0.5, len(ticks) - 0.5), ylim=(0, 104))
     return chart.done()

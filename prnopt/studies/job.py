@@ -16,7 +16,7 @@ from prnopt.model import InputError, Layout, Problem, Result
 from prnopt.model.requirement import stated_fields
 from prnopt.model.version import __version__
 from prnopt.solve import solve
-from prnopt.studies.measures import Analysis
+from prnopt.studies.measures import RIVALS, Analysis
 from prnopt.studies.methods import Method
 
 Document = dict[str, Any]
@@ -62,8 +62,12 @@ class Job:
         """The seconds after which the run counts as hung."""
         return 2 * self.time_limit + self.grace
 
+    @property
+    def _analysis_id(self) -> str:
+        return digest(asdict(self.analysis), list(RIVALS))
+
     def is_analysed(self, document: Document) -> bool:
-        return bool(document["study"].get("analysis") == digest(asdict(self.analysis)))
+        return bool(document["study"].get("analysis") == self._analysis_id)
 
     def resuming(self, document: Document | None) -> Job:
         return self if document is None else replace(self, solved=document)
@@ -81,7 +85,7 @@ class Job:
             measures = self.analysis.of(result)
         except (Exception, SystemExit, KeyboardInterrupt) as error:
             return Reply(document, ("" if document is None else "in the analysis: ") + cause_of(error))
-        study = {"run": self.id, "analysis": digest(asdict(self.analysis)), "measures": measures}
+        study = {"run": self.id, "analysis": self._analysis_id, "measures": measures}
         return Reply(document | {"study": study})
 
     def _solve(self) -> Result:

@@ -1,4 +1,4 @@
-"""What is measured on each run's deployment, and on a regular grid of the same count."""
+"""What is measured on each run's deployment, and on two rivals of the same count."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, get_args
 
-from prnopt.analysis import eva_distribution, grid_deployment, simulate
+from prnopt.analysis import eva_distribution, grid_deployment, room_deployment, simulate
 from prnopt.analysis.principles import Kind
 from prnopt.formats.fields import Field
 from prnopt.model import Result
@@ -14,6 +14,9 @@ from prnopt.model.errors import number, whole
 from prnopt.studies.axes import axis
 
 KINDS = get_args(Kind)
+# The rivals, by the prefix of their columns.
+RIVALS = {"grid": ("regular grid", grid_deployment), "rooms": ("room by room", room_deployment)}
+GOOD_FIX = 0.5  # Metres. The share of fixes within this is finite even where many tags get none.
 _MOST_SAMPLES = 100_000
 _ERRORS = ("noise", "bias", "angle_noise", "angle_bias")
 
@@ -35,7 +38,8 @@ class Analysis:
         angles = self.eva and problem.requirement.los > 1
         if not result.count or not (angles or self.positioning):
             return {}
-        for prefix, prns in (("", result.positions), ("grid_", grid_deployment(problem, result.count))):
+        rivals = {f"{name}_": place(problem, result.count) for name, (_, place) in RIVALS.items()}
+        for prefix, prns in ({"": result.positions} | rivals).items():
             if angles:
                 measures[f"{prefix}eva_within_30"] = eva_distribution(problem, prns).within_30
             for kind in self.positioning:
@@ -44,6 +48,7 @@ class Analysis:
                 measures[f"{prefix}{kind}_median"] = fixes.quantile(0.5)
                 measures[f"{prefix}{kind}_p95"] = fixes.quantile(0.95)
                 measures[f"{prefix}{kind}_no_fix"] = fixes.no_fix_share
+                measures[f"{prefix}{kind}_good"] = fixes.share_within(GOOD_FIX)
         # JSON has no infinity.
         return {name: value if math.isfinite(value) else "inf" for name, value in measures.items()}
 

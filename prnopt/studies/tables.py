@@ -10,7 +10,7 @@ from typing import NamedTuple
 from prnopt.formats.tables import latex_table
 from prnopt.model.result import relative_gap
 from prnopt.studies.folder import Folder
-from prnopt.studies.measures import KINDS
+from prnopt.studies.measures import KINDS, RIVALS
 from prnopt.studies.rows import Record, best, by_label, by_problem, column, grouped
 from prnopt.studies.study_file import Study
 from prnopt.views.wording import printable
@@ -131,7 +131,7 @@ def _eva(records: list[Record]) -> list[Line]:
     return [
         line
         | {"count": _count(own), "within 30°": _mean(column(own, "eva_within_30"), ".1%")}
-        | {"regular grid": _mean(column(own, "grid_eva_within_30"), ".1%")}
+        | {name: _mean(column(own, f"{key}_eva_within_30"), ".1%") for key, (name, _) in RIVALS.items()}
         | _references(own, "eva_within_30", ".0%")
         for line, own in _pairs(records, "eva_within_30")
     ]
@@ -144,7 +144,7 @@ def _positioning(records: list[Record]) -> list[Line]:
         | {"fix": kind, "count": _count(own)}
         | {
             f"{prefix} {name}".strip(): _mean(column(own, f"{prefix}_{kind}_{key}".lstrip("_")), form)
-            for prefix in ("", "grid")
+            for prefix in ("", *RIVALS)
             for name, key, form in measures
         }
         for kind in KINDS
@@ -181,13 +181,13 @@ _TABLES = {
     "models": _Table(_models, "The finite models. A model's bound holds for that model only."),
     "eva": _Table(
         _eva,
-        "The share of the area with an EVA within 30° of a right angle, beside that of a regular grid of the "
-        "same count. Unserved floor counts against it.",
+        "The share of the area with an EVA within 30° of a right angle, beside that of the same count on a "
+        "regular grid and room by room. Unserved floor counts against it.",
     ),
     "positioning": _Table(
         _positioning,
-        "Simulated errors in metres, beside those of a regular grid of the same count. A point with no fix "
-        "counts as an infinite error.",
+        "Simulated errors in metres, beside those of the same count on a regular grid and room by room. A "
+        "point with no fix counts as an infinite error.",
     ),
 }
 

@@ -24,7 +24,9 @@ _GAP_ROUNDING = 1e-3  # Another program may write the gap with three decimals.
 
 def unchecked_claims(result: Result) -> tuple[str, ...]:
     """The keys of the result file that hold something which `verify` does not confirm."""
-    keys = [key for key in ("heuristic_count", "repair_added", "model") if getattr(result, key) is not None]
+    keys = [
+        key for key in ("heuristic_count", "repair_added", "model", "dop") if getattr(result, key) is not None
+    ]
     of_prns = ["layer", "placement_area", "mounting_area"]
     if result.method == GIVEN:
         of_prns += ["z", "existing"]

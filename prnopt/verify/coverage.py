@@ -61,6 +61,8 @@ def describe(scene: Scene, coverage: Coverage, cause: str | None = None) -> Unse
         need = scene.problem.requirement
         group = "PRN" if need.los == 1 else f"well-separated {need.group_name}"
         cause = f"no {group} is in sight of points such as ({x:.7g}, {y:.7g})"
+        if need.criteria:
+            cause = f"points such as ({x:.7g}, {y:.7g}) do not have a {group} in sight with {need.targets}"
     return Unserved(scene.world_region(coverage.pieces.region(scene.slack / 8)), coverage.area, cause)
 
 

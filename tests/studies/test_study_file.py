@@ -124,7 +124,7 @@ def test_identity_follows_content_and_not_spelling(study, tmp_path, monkeypatch)
     assert len(set(seen)) == len(seen) == 11
 
 
-@pytest.mark.parametrize("name", ["paper", "heuristic-vs-exact", "ablation", "positioning"])
+@pytest.mark.parametrize("name", ["paper", "heuristic-vs-exact", "ablation", "positioning", "precision"])
 def test_ready_studies_parse_and_quick_is_less_work(name):
     full, quick = (read_study(READY / f"{name}.toml", quick).trials for quick in (False, True))
     assert sum(trial.job.time_limit for trial in quick) < sum(trial.job.time_limit for trial in full)

@@ -8,6 +8,7 @@ import shapely
 import prnopt
 from prnopt import Layout, Problem, Requirement, Result
 from prnopt.model import ModelOutcome, Prn, Step, Unserved
+from prnopt.model.dop_summary import DopSummary
 
 LAYOUT = Layout(shapely.box(0, 0, 16, 6), existing=[(4, 3)], mount_height=2.5, tag_height=2.5)
 
@@ -115,6 +116,7 @@ def test_every_field_of_a_result_is_checked_or_named(half):
         **{"heuristic_count": 2, "repair_added": 0, "model": ModelOutcome("optimal", 2, 2)},
         **{"interrupted": True, "remarks": ("late",), "options": {"a": 1}, "versions": {"prnopt": "1"}},
         **{"seconds": 1.0, "phases": {"all": 1.0}, "history": (Step(1.0, 1, 0),)},
+        dop=DopSummary("toa", 1.0, 2.0, 3.0, 0.0),
     )
     expected = {field.name for field in fields(Result)} - checked | {"unserved.cause"}
     expected |= {f"prns.{name}" for name in {field.name for field in fields(Prn)} - checked_of_prns - labels}

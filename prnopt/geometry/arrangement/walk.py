@@ -366,6 +366,13 @@ def split(walk: Walk, los_areas: LosAreas, area: int) -> bool:
             break
     if only_holes_cross:
         line = _line_along_hole(walk, los_areas, area, hole)
-    if _buffers_have_space(walk) and sizes.corners < _MAX_CORNERS // 2 and _cut(walk, line, los_areas.noise):
+    return cut_along(walk, los_areas, line)
+
+
+@subroutine
+def cut_along(walk: Walk, los_areas: LosAreas, line: Line) -> bool:
+    """Split the piece along a line, or else halve it. Returns False if it cannot be split."""
+    few_corners = walk.sizes.corners < _MAX_CORNERS // 2
+    if _buffers_have_space(walk) and few_corners and _cut(walk, line, los_areas.noise):
         return True
     return halve(walk, los_areas)

@@ -98,6 +98,15 @@ def middle(polygon: np.ndarray, n: int) -> tuple[float, float]:
 
 
 @subroutine
+def enclosing_disc(polygon: np.ndarray) -> tuple[float, float, float]:
+    """The middle of a polygon, and the distance from there to its farthest corner."""
+    (x, y), square = middle(polygon, len(polygon)), 0.0
+    for k in range(len(polygon)):
+        square = max(square, (polygon[k, 0] - x) ** 2 + (polygon[k, 1] - y) ** 2)
+    return x, y, math.sqrt(square)
+
+
+@subroutine
 def box_of(polygon: np.ndarray, n: int) -> tuple[float, float, float, float]:
     low_x = low_y = np.inf
     high_x = high_y = -np.inf

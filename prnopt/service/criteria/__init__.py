@@ -1,18 +1,22 @@
 """Criteria that a served point must meet on top of seeing a well-separated group.
 
-A criterion is one module in this folder, and one field of `Requirement` with the same name. The module has
-two functions:
+A criterion is one field of `Requirement`, and one module in this folder with the same name. The module has
+two functions, and may have a third:
 
 `settings(problem)` returns the criterion's numbers as a tuple. It is called only if the field is set.
 
 `shortfall(settings, view, cell)` is a compiled `@subroutine`. It says how far the PRNs in `view` are from
-meeting the criterion in `cell`, a convex polygon given as an (n, 2) array, which is often a single point. It
-returns a lower and an upper bound on the shortfall over all points of the cell. A shortfall of 0 means that
-the criterion is met, and 1 that it is missed by far. The bounds should meet as the cell shrinks. One more PRN
-in view must never raise the shortfall.
+meeting the criterion: 0 or less if they meet it, and up to 1 if they miss it by far. `cell` is a convex
+polygon, given as an (n, 2) array, and is often a single point. The value must hold for the worst point of the
+cell, with each PRN anywhere within `margin_of(view, prn)` of its position. It may be too high, if it comes
+down to a point's own value as the cell shrinks to that point. The criterion must be one that a further PRN in
+sight cannot spoil.
 
-The verifier splits a cell until the upper bound is 0, and the search moves PRNs to lower it. The lower bounds
-on the count stay valid, because a criterion only ever asks for more. docs/architecture.md has an example.
+`fewest_in_sight(problem)` returns a number of PRNs with fewer than which no point can meet the criterion.
+Lower bounds rely on it, so it needs a proof. They stay valid without it, as a criterion only asks for more.
+
+The verifier splits a cell until its shortfall is 0, and the search moves PRNs to lower the shortfall at its
+witnesses. docs/architecture.md has an example.
 """
 
 from __future__ import annotations
@@ -20,55 +24,67 @@ from __future__ import annotations
 import importlib
 import pkgutil
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import cache
+from types import ModuleType
 
 import numpy as np
 
-from prnopt.compute.compiled import subroutine
+from prnopt.compute.compiled import kernel, subroutine
+from prnopt.compute.indirect import address_of
 from prnopt.model import InputError, Problem
-from prnopt.service.groups import GroupRule, GroupSearch
+from prnopt.service.view import View, example_arguments
 
 _MOST_SETTINGS = 8
-
-
-class View(NamedTuple):
-    """The PRNs in sight are `positions[in_sight]`. A criterion may use `search` to list their groups."""
-
-    positions: np.ndarray
-    in_sight: np.ndarray
-    group_rule: GroupRule
-    search: GroupSearch
-
 
 MODULES = [importlib.import_module(f"{__name__}.{found.name}") for found in pkgutil.iter_modules(__path__)]
 
 
+def _asked_for(problem: Problem) -> list[ModuleType]:
+    by_name = {module.__name__.rpartition(".")[2]: module for module in MODULES}
+    for name in problem.requirement.criteria.keys() - by_name.keys():
+        raise InputError(f"{name} cannot be checked: there is no module {name}.py in {__name__}")
+    return [by_name[name] for name in problem.requirement.criteria]
+
+
 def settings_table(problem: Problem) -> np.ndarray:
     """A row of settings for each criterion. The row of one that is not asked for starts with NaN."""
-    rows = {module.__name__.rpartition(".")[2]: row for row, module in enumerate(MODULES)}
     table = np.full((len(MODULES), _MOST_SETTINGS), np.nan)
-    for name in problem.requirement.criteria:
-        if name not in rows:
-            raise InputError(f"{name} cannot be checked: there is no module {name}.py in {__name__}")
-        settings = MODULES[rows[name]].settings(problem)
-        table[rows[name], : len(settings)] = settings
+    for module in _asked_for(problem):
+        settings = module.settings(problem)
+        table[MODULES.index(module), : len(settings)] = settings
     return table
 
 
-def _summed(first: int) -> Callable[[np.ndarray, View, np.ndarray], tuple[float, float]]:
+def fewest_in_sight(problem: Problem) -> int:
+    """The number of PRNs that every served point is proved to see. It is at least `los`."""
+    counting = [module for module in _asked_for(problem) if hasattr(module, "fewest_in_sight")]
+    return int(max([problem.requirement.los, *(module.fewest_in_sight(problem) for module in counting)]))
+
+
+def _worst_from(first: int) -> Callable[[np.ndarray, View, np.ndarray], float]:
     """One compiled function for the criteria from `first` on. Compiled code cannot loop over functions."""
     if first == len(MODULES):
-        return subroutine(lambda table, view, cell: (0.0, 0.0))
-    own, others = MODULES[first].shortfall, _summed(first + 1)
+        return subroutine(lambda table, view, cell: -np.inf)
+    own, others = MODULES[first].shortfall, _worst_from(first + 1)
 
-    def shortfall(table: np.ndarray, view: View, cell: np.ndarray) -> tuple[float, float]:
-        low, high = (0.0, 0.0) if np.isnan(table[first, 0]) else own(table[first], view, cell)
-        other_low, other_high = others(table, view, cell)
-        return low + other_low, high + other_high
+    def shortfall(table: np.ndarray, view: View, cell: np.ndarray) -> float:
+        value = -np.inf if np.isnan(table[first, 0]) else own(table[first], view, cell)
+        return 1.0 if np.isnan(value) else max(value, others(table, view, cell))
 
     # Numba names compiled code by the function's name, so each link of the chain needs its own.
     shortfall.__qualname__ += f"_{first}"
     return subroutine(shortfall)
 
 
-total_shortfall = _summed(0)
+_worst = _worst_from(0)
+
+
+@kernel
+def _worst_shortfall(table: np.ndarray, view: View, cell: np.ndarray) -> float:
+    return _worst(table, view, cell) if len(table) else 0.0
+
+
+@cache
+def kernel_address() -> int:
+    """Where the kernel is that gives the worst shortfall of all the criteria in a `settings_table`."""
+    return address_of(_worst_shortfall, *example_arguments())

@@ -14,6 +14,7 @@ import numpy as np
 from prnopt.compute.compiled import working_time
 from prnopt.compute.deadline import Deadline
 from prnopt.model import tolerance
+from prnopt.model.limits import MAX_IN_SIGHT
 from prnopt.service.coverage import Pieces
 from prnopt.service.sampling import counterexamples, spread
 from prnopt.service.scene import Scene
@@ -108,6 +109,11 @@ def complete(run: Run, prns: np.ndarray, share: float = 0.5, keep: bool = True) 
     """
     scene, deadline, rng = run.scene, run.deadline.share(share), run.random(Stream.CONSTRUCTION)
     if scene.service.is_empty:
+        return prns
+    if scene.rule.fewest > MAX_IN_SIGHT:
+        targets, fewest = scene.problem.requirement.targets, scene.rule.fewest
+        cause = f"{targets} needs {fewest:,} or more PRNs in sight of each point; the limit is {MAX_IN_SIGHT}"
+        run.leave_out(scene.service, [cause])
         return prns
     construction = GreedyConstruction(scene, prns, deadline, rng)
     # Under a budget, a deployment for the whole floor is only a start, and not worth running late for.

@@ -9,6 +9,7 @@ import numpy as np
 from prnopt.model import InputError, limits
 from prnopt.service.scene import Scene
 from prnopt.service.servability import find_group, places_in_sight, why_impossible
+from prnopt.solvers.search.moves import SPARE_FOR_CRITERIA
 from prnopt.solvers.search.state import SearchState, matches
 
 _TRIALS = (60, 120)  # Positions tried for each new PRN: for all points, and again for those still unserved.
@@ -36,7 +37,8 @@ def served_greedily(
     order = np.argsort(points @ (1.0, 0.3), kind="stable")
     for trials in _TRIALS if thorough else _TRIALS[:1]:
         if len(state.unserved):
-            most = min(scene.los * len(state.unserved), limits.MAX_PRNS)
+            each = scene.rule.fewest + SPARE_FOR_CRITERIA if scene.rule.has_criteria else scene.los
+            most = min(each * len(state.unserved), limits.MAX_PRNS)
             state.add_greedily(order[np.isin(order, state.unserved)], most, trials)
     if len(prns) + state.count > limits.MAX_PRNS:
         raise InputError(f"this floor needs over {limits.MAX_PRNS:,} PRNs, the limit. {limits.UNITS_HINT}")
@@ -56,7 +58,19 @@ def with_group_for(
         return Obstruction(point, reason, proved=True)
     for _ in range(max(1, searches)):
         if (group := find_group(scene, los_area, places, rng, climb=searches > 0)) is not None:
-            return np.concatenate([prns, group[~matches(group, scene.with_existing(prns))]])
+            prns = np.concatenate([prns, group[~matches(group, scene.with_existing(prns))]])
+            return _with_criteria_met(scene, prns, point, rng) if scene.rule.has_criteria else prns
     return Obstruction(
         point, f"a search of the places in sight found no {scene.problem.requirement.group_name}"
     )
+
+
+def _with_criteria_met(
+    scene: Scene, prns: np.ndarray, point: np.ndarray, rng: np.random.Generator
+) -> np.ndarray | Obstruction:
+    """The PRNs, which give the point a group, followed by the few more that its criteria take."""
+    prns, missed = served_greedily(scene, prns, point[None], rng)
+    if len(missed):
+        targets = scene.problem.requirement.targets
+        return Obstruction(point, f"a group and {SPARE_FOR_CRITERIA} more PRNs did not give {targets}")
+    return prns

@@ -17,7 +17,7 @@ from prnopt.solvers.search.nearby_witnesses import MUST_SERVE, MoveContext, list
 from prnopt.solvers.search.single_moves import best_position
 from prnopt.solvers.search.witness_coverage import place, remove
 
-_MOST_FOR_CRITERIA = 4  # PRNs that may be added for a witness that has its group and fails a criterion.
+SPARE_FOR_CRITERIA = 4  # PRNs that may be added for one witness beyond the fewest that its criteria need.
 
 
 @subroutine
@@ -103,7 +103,8 @@ def add_greedily(context: MoveContext, buffers: GroupBuffers, targets: np.ndarra
         x, y = witnesses.los_areas.centres[target, 0], witnesses.los_areas.centres[target, 1]
         before, unserved, witnesses.weights[target] = count, coverage.counters.unserved, MUST_SERVE
         group_gain = _gain_of_new_group(context, buffers, target, count)
-        setbacks_left = _MOST_FOR_CRITERIA if coverage.rule.has_criteria else 1
+        rule = coverage.rule
+        setbacks_left = SPARE_FOR_CRITERIA + rule.fewest - rule.group.los + 1 if rule.has_criteria else 1
         while status.missing > 0 and count < len(coverage.positions) and setbacks_left > 0:
             missing, listed = status.missing, list_nearby(context, target, x, y)
             _, px, py = nearest(context.mounts, x, y)

@@ -47,7 +47,9 @@ class PartialService:
         self, scene: Scene, parts: list[int], kept: int, deadline: Deadline, rng: np.random.Generator
     ) -> None:
         self.scene, self.parts, self.kept, self.deadline, self.rng = scene, parts, kept, deadline, rng
-        self.least_gain = min(_LEAST_GAIN, _LEAST_GAIN_SHARE * math.pi * scene.view_size**2 / scene.los)
+        share = _LEAST_GAIN_SHARE * math.pi * scene.view_size**2 / scene.los
+        # Floor that only misses a criterion still gets a fix, so a small patch of it is not worth a PRN.
+        self.least_gain = share if scene.rule.has_criteria else min(_LEAST_GAIN, share)
 
     def improved(self, prns: np.ndarray, allowance: float) -> np.ndarray:
         """`allowance` is the area that a coverage allows to stay unserved, or 0."""

@@ -23,7 +23,6 @@ from prnopt.solvers.search.nearby_witnesses import (
     random_point_in,
     random_step_share,
 )
-from prnopt.solvers.search.witness_coverage import WitnessCoverage
 
 # The kinds of trial, by cumulative probability. The rest are steps in a random direction.
 _INTO_RANGE = 0.1  # Straight toward the target, until it is just in range.
@@ -46,17 +45,19 @@ def _trial_position(los_areas: LosAreas, target: int, x: float, y: float, random
 
 
 @subroutine
-def _criteria_cost(
-    coverage: WitnessCoverage, cell: np.ndarray, witness: int, prn: int, trial: Point
-) -> float:
+def _criteria_cost(context: MoveContext, witness: int, prn: int, trial: Point) -> float:
     """The share of a witness's weight that stays as a cost if it also sees `prn` at the trial position."""
+    coverage, cell, settings = (
+        context.coverage,
+        context.witnesses.los_areas.corners[witness],
+        context.settings,
+    )
     seen = min(coverage.status[witness].in_sight, coverage.in_sight.shape[1] - 1)
     in_sight, displaced = coverage.in_sight[witness, : seen + 1], coverage.in_sight[witness, seen]
     in_sight[seen], coverage.positions[prn, 0], coverage.positions[prn, 1] = prn, trial[0], trial[1]
-    shortfall = criteria_shortfall(coverage.rule, coverage.positions, in_sight, cell, coverage.search)[1]
+    shortfall = criteria_shortfall(coverage.rule, coverage.positions, in_sight, cell, coverage.search)
     in_sight[seen] = displaced
-    # Coming nearer earns at most half of the weight, so that meeting the criteria is always much better.
-    return 0.0 if shortfall == 0 else 0.5 + 0.5 * min(1.0, shortfall)
+    return 0.0 if shortfall == 0 else min(1.0, settings.near_miss_cost + settings.shortfall_cost * shortfall)
 
 
 @subroutine
@@ -84,9 +85,9 @@ def best_position(context: MoveContext, listed: int, prn: int, x: float, y: floa
                 cx, cy = los_areas.centres[witness, 0], los_areas.centres[witness, 1]
                 farthest = max(farthest, (cx - px) ** 2 + (cy - py) ** 2)
                 if coverage.rule.has_criteria and coverage.status[witness].missing == 1:
-                    cost += weights[witness] * _criteria_cost(
-                        coverage, los_areas.corners[witness], witness, prn, (px, py)
-                    )
+                    cost += weights[witness] * _criteria_cost(context, witness, prn, (px, py))
+                    if cost > best:
+                        break
                 continue
             cost += weights[witness] * (
                 1.0 if coverage.status[witness].missing == 1 else settings.partial_credit

@@ -36,6 +36,7 @@ def _guarantee(result: Result, area: str) -> list[str]:
     need, unserved = result.problem.requirement, result.unserved
     where = f"Every point of {area}" + (", except where the map marks it unserved," if unserved else "")
     sentences = [f"{where} {_served(result)}. This was checked by geometry for all points, not for a sample."]
+    sentences += _precision(result)
     if need.coverage < 1:
         verdict = "is missed" if result.status == "partial" else "is met"
         sentences.append(f"The target, to serve at least {100 * need.coverage:.10g}% of the area, {verdict}.")
@@ -47,6 +48,20 @@ def _guarantee(result: Result, area: str) -> list[str]:
         places = counted(len(simple_parts(unserved.region)), "place")
         cause = printable(unserved.cause).rstrip(".")
         sentences.append(f"Unserved: {square_metres(unserved.area)} in {places}. Cause: {cause}.")
+    return sentences
+
+
+def _precision(result: Result) -> list[str]:
+    need, sentences = result.problem.requirement, []
+    if need.criteria:
+        sentences.append(f"It is proved in the same way that each such point has {need.targets}.")
+    if dop := result.dop:
+        sentences.append(
+            "A fix errs by about the noise of one measurement times the dilution of precision (DOP). "
+            f"The DOP for {dop.figures(need)}."
+        )
+        if advice := dop.advice(need):
+            sentences.append(f"{advice[0].upper()}{advice[1:]}.")
     return sentences
 
 
