@@ -205,6 +205,8 @@ class Result:
         The seconds spent in each phase.
     history : tuple of Step
         The `seconds`, `count` and `lower_bound` at each improvement.
+    dop : DopSummary or None
+        From two-LoS, the sampled dilution of precision: its `median`, `p95` and `worst`.
 
     Examples
     --------
@@ -281,8 +283,8 @@ class Result:
         if self.unserved:
             rows["unserved"] = f"{self.unserved.area:.4g} m²: {self.unserved.cause}"
         if self.dop:
-            rows["DOP"] = self.dop.figures(requirement)
-        advice = self.dop and self.dop.advice(requirement)
+            rows["DOP"] = self.dop.figures(self.problem.requirement)
+        advice = self.dop and self.dop.advice(self.problem.requirement)
         stopped = ", interrupted" if self.interrupted else ""
         rows["time"] = f"{self.seconds:.1f} s with {self.method}{stopped}"
         return [*rows.items(), *(("note", remark) for remark in (*self.remarks, advice) if remark)]
