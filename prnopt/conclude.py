@@ -15,7 +15,7 @@ from prnopt.analysis.summary import dop_summary
 from prnopt.bounds.lower_bound import LowerBound
 from prnopt.compute.deadline import Deadline, available_workers
 from prnopt.model import Certificate, Prn, Result, Step
-from prnopt.model.result import Status, relative_gap
+from prnopt.model.result import Points, Status, relative_gap
 from prnopt.model.version import __version__
 from prnopt.numbering import numbered
 from prnopt.service.coverage import Pieces
@@ -36,14 +36,20 @@ def certified(
     scene: Scene, lower_bounds: Iterable[LowerBound]
 ) -> tuple[dict[str, int], dict[str, Certificate]]:
     """The bounds, with existing PRNs counted in, and their certificates in the layout's coordinates."""
+
+    def in_layout(points: np.ndarray) -> Points:
+        return tuple(map(tuple, scene.world(points).tolist()))
+
     bounds, certificates = {}, {}
     for bound in lower_bounds:
         bounds[bound.name] = bound.value + len(scene.existing)
         if len(bound.points):
-            points = tuple(map(tuple, scene.world(bound.points).tolist()))
-            weights = None if bound.weights is None else tuple(bound.weights.tolist())
             certificates[bound.name] = Certificate(
-                points, weights, bound.cell_sizes, bound.radius, bound.parts
+                points=in_layout(bound.points),
+                weights=None if bound.weights is None else tuple(bound.weights.tolist()),
+                radius=bound.radius,
+                parts=bound.parts,
+                excluded=tuple(tuple(map(in_layout, own)) for own in bound.excluded or ()) or None,
             )
     return bounds, certificates
 

@@ -11,6 +11,7 @@ from functools import cache
 import numpy as np
 import shapely
 
+from prnopt.bounds.exclusions import ExclusionFinder
 from prnopt.bounds.lp import lp_bounds
 from prnopt.compute.compiled import cache_marker
 from prnopt.compute.deadline import NO_DEADLINE, available_workers
@@ -71,6 +72,9 @@ def _call_search_kernels() -> None:
     state.improve(1, MoveSettings())
     state.losses()
     criteria.kernel_address()
+    finder = ExclusionFinder(scene.generous_group_rule, rng)
+    finder.gather(_PRNS, 1, 1.0)
+    finder.grow(SparseRows(np.array([0, 2]), _PRNS), 1.0)
     cover = Cover(SparseRows.from_pairs(np.arange(2), np.arange(2), 2), np.ones(2, np.int64))
     search_cover(cover, useful_columns(cover, NO_DEADLINE), 2, 1, rng, NO_DEADLINE)
     violated_cuts(scene.group_rule, sites_at(_PRNS), cover.columns, np.ones(2, bool), NO_DEADLINE)

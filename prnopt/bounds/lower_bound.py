@@ -14,9 +14,9 @@ class LowerBound(NamedTuple):
     value: int
     points: np.ndarray
     weights: np.ndarray | None = None
-    cell_sizes: tuple[float, ...] | None = None
     radius: float | None = None
     parts: tuple[int, ...] | None = None
+    excluded: list[list[np.ndarray]] | None = None
 
 
 # What a bound's generator yields: a bound, a placement worth trying, or None to let other work have a turn.
@@ -27,13 +27,15 @@ def summed_over_parts(name: str, bounds: list[LowerBound | None]) -> LowerBound:
     """One bound for a floor, from bounds of one kind on its parts. A part may have none."""
     present = [bound for bound in bounds if bound]
     values = tuple(bound.value if bound else 0 for bound in bounds)
-    weights = [bound.weights for bound in present if bound.weights is not None]
-    cell_sizes = tuple(bound.cell_sizes[0] if bound and bound.cell_sizes else 0.0 for bound in bounds)
+    # A part of the separation bound that was proved by the integer solver has no weights, and gets zeros.
+    weights = [
+        np.zeros(len(bound.points), np.int64) if bound.weights is None else bound.weights for bound in present
+    ]
     return LowerBound(
         name,
         sum(values),
         np.concatenate([bound.points for bound in present]),
-        np.concatenate(weights) if weights else None,
-        cell_sizes if any(cell_sizes) else None,
+        np.concatenate(weights) if any(bound.weights is not None for bound in present) else None,
         parts=None if name == "hidden-set" else values,
+        excluded=[own for bound in present for own in bound.excluded or ()] or None,
     )

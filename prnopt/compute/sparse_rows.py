@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from prnopt.compute.compiled import kernel
+
 
 class SparseRows(NamedTuple):
     """Row i is `items[start[i]:start[i + 1]]`. Items are mostly column indices, but may be points too."""
@@ -51,13 +53,27 @@ class SparseRows(NamedTuple):
         return SparseRows(start, concatenated([self.items, more.items]))
 
     def transposed(self, columns: int) -> SparseRows:
-        return SparseRows.from_pairs(self.items, self.row_ids, columns)
+        """For each column, the rows that list it, in rising order."""
+        sizes = np.bincount(self.items, minlength=columns)
+        out = SparseRows.from_sizes(sizes, np.empty(len(self.items), np.int32))
+        _scatter(
+            SparseRows(self.start, np.require(self.items, np.int32, ["C", "W"])), out.start.copy(), out.items
+        )
+        return out
 
     def restricted(self, keep: np.ndarray) -> SparseRows:
         """Only the columns that `keep` marks, renumbered."""
         kept = keep[self.items]
         start = np.concatenate([[0], np.cumsum(kept)])[self.start]
         return SparseRows(start, (np.cumsum(keep) - 1).astype(np.int32)[self.items[kept]])
+
+
+@kernel
+def _scatter(rows: SparseRows, next_free: np.ndarray, out: np.ndarray) -> None:
+    for row in range(len(rows.start) - 1):
+        for column in rows.items[rows.start[row] : rows.start[row + 1]]:
+            out[next_free[column]] = row
+            next_free[column] += 1
 
 
 def concatenated(arrays: list[np.ndarray]) -> np.ndarray:

@@ -25,6 +25,10 @@ class Cover(NamedTuple):
     def rows(self) -> SparseRows:
         return self.columns.transposed(len(self.demands))
 
+    def can_be_met(self) -> bool:
+        """Whether every row with a demand is in some column."""
+        return bool(np.bincount(self.columns.items, minlength=len(self.demands))[self.demands > 0].all())
+
     def model(self) -> Model:
         total = self.columns.total
         model = Model(np.ones(total, np.int64), np.full(total, self.demands.max(initial=0), np.int64))
@@ -32,21 +36,35 @@ class Cover(NamedTuple):
         return model
 
 
+_SIGNATURE_WORDS = 4
+
+
+class _Sets(NamedTuple):
+    """Sorted `lists`, the lists that hold each item, a rank for each list, and a hash of each as a few words.
+
+    Item k sets bit k modulo the signature's length, so a list can lie in another only if its bits do.
+    """
+
+    lists: SparseRows
+    holders: SparseRows
+    ranks: np.ndarray
+    signatures: np.ndarray
+
+
 @kernel
-def _nested(
-    lists: SparseRows,
-    holders: SparseRows,
-    ranks: np.ndarray,
-    inner: bool,
-    first: int,
-    last: int,
-    out: np.ndarray,
-) -> None:
-    """Of two sorted lists of which one is within the other, mark the inner or else the outer one.
+def _sign(sets: _Sets) -> None:
+    for i in range(len(sets.ranks)):
+        for item in sets.lists.items[sets.lists.start[i] : sets.lists.start[i + 1]]:
+            sets.signatures[i, (item >> 6) % _SIGNATURE_WORDS] |= 1 << (item & 63)
+
+
+@kernel
+def _mark_nested(sets: _Sets, inner: bool, first: int, last: int, out: np.ndarray) -> None:
+    """Of two lists of which one lies in the other, mark the `inner` or else the outer one.
 
     An outer list is marked only by one of no lower rank. Of equal lists, the first of highest rank stays.
     """
-    start, items = lists.start, lists.items
+    (start, items), holders, ranks, signatures = sets.lists, sets.holders, sets.ranks, sets.signatures
     for i in range(first, last):
         size, rarest, fewest = start[i + 1] - start[i], -1, len(start)
         for k in range(start[i], start[i + 1]):
@@ -56,8 +74,12 @@ def _nested(
         if size == 0:
             out[i] |= inner
             continue
-        for h in range(holders.start[rarest], holders.start[rarest + 1]):
-            j = holders.items[h]
+        for j in holders.items[holders.start[rarest] : holders.start[rarest + 1]]:
+            stray_bits = 0
+            for word in range(_SIGNATURE_WORDS):
+                stray_bits |= signatures[i, word] & ~signatures[j, word]
+            if stray_bits:
+                continue
             spare = start[j + 1] - start[j] - size
             if spare < 0 or i == j or ranks[j] > ranks[i] or (not inner and out[j]):
                 continue
@@ -79,13 +101,10 @@ def _nested(
 def _dominated(
     lists: SparseRows, holders: SparseRows, ranks: np.ndarray, inner: bool, deadline: Deadline
 ) -> np.ndarray:
-    marks, ranks = np.zeros(lists.total, bool), ranks.astype(np.int64)
-    in_chunks(
-        lambda first, last: _nested(lists, holders, ranks, inner, first, last, marks),
-        lists.total,
-        deadline,
-        2048,
-    )
+    sets = _Sets(lists, holders, ranks.astype(np.int64), np.zeros((lists.total, _SIGNATURE_WORDS), np.int64))
+    marks = np.zeros(lists.total, bool)
+    _sign(sets)
+    in_chunks(lambda first, last: _mark_nested(sets, inner, first, last, marks), lists.total, deadline, 2048)
     return marks
 
 

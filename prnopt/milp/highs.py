@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 import os
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from prnopt.compute.deadline import Deadline
+from prnopt.compute.deadline import Deadline, OutOfTime
 from prnopt.milp.model import Model, Outcome, outcome_of, supervised
 
 
@@ -56,6 +57,24 @@ def run_highs(highs: Any, deadline: Deadline, hint: np.ndarray | None) -> tuple[
 def solve_with_highs(model: Model, deadline: Deadline, hint: np.ndarray | None = None) -> Outcome:
     deadline.check()
     return outcome_of(model, *run_highs(_loaded(model), deadline, hint))
+
+
+def relaxed_with_highs(model: Model, deadline: Deadline) -> tuple[np.ndarray, np.ndarray]:
+    """The primal and dual solutions of the LP relaxation without upper limits, by the simplex method."""
+    import highspy
+
+    deadline.check()
+    highs = _loaded(replace(model, upper=np.full(len(model.upper), math.inf)))
+    # Presolving a dense covering model takes longer than solving it.
+    for option, value in (("solve_relaxation", True), ("solver", "simplex"), ("presolve", "off")):
+        highs.setOptionValue(option, value)
+    if (
+        run_highs(highs, deadline, None)[0] is None
+        or highs.getModelStatus() != highspy.HighsModelStatus.kOptimal
+    ):
+        raise OutOfTime
+    solution = highs.getSolution()
+    return np.maximum(0, solution.col_value), np.maximum(0, solution.row_dual)
 
 
 def model_text(model: Model, suffix: str) -> str:

@@ -90,12 +90,12 @@ class Scene:
         scene.rule = ServiceRule.of(self.group_rule)
         return scene
 
-    def unseparated(self) -> Scene:
-        """The scene in which any `los` PRNs in sight serve a point, and no PRN is off its place."""
+    def unseparated(self, msd: float = 0.0, angle: float = 0.0) -> Scene:
+        """The scene with no criteria, no margin and no separation but this. `angle` is in radians."""
         scene = copy.copy(self)
         if self.problem.requirement.margin > 0:
             scene.sight = replace(self.sight, margin=0.0)
-        scene.group_rule = GroupRule.of(self.los, 0.0, 0.0)
+        scene.group_rule = GroupRule.of(self.los, msd, math.degrees(angle))
         scene.rule = ServiceRule.of(scene.group_rule)
         return scene
 

@@ -11,13 +11,16 @@ from prnopt.bounds.hidden_set import greedy_hidden_set, largest_hidden_set
 from prnopt.bounds.lower_bound import BoundUpdate, LowerBound
 from prnopt.bounds.lp import lp_bounds
 from prnopt.bounds.partial_coverage import area_bound, disc_bounds
-from prnopt.bounds.separation import separation_updates
+from prnopt.bounds.separation import SeparationLoop
 from prnopt.bounds.witness_ilp import WitnessLoop
 from prnopt.compute.deadline import Deadline, OutOfTime
 from prnopt.solvers.run import Run, Stream
 from prnopt.verify import allowance_of
 
 BOUNDS = ("hidden-set", "lp", "witness-ilp", "separation")
+
+_SMALL_FLOOR = 40  # PRNs, by the bound so far.
+_BEFORE_SEPARATION = 8.0  # Seconds for the other bounds on a small floor. They mostly end in one or two.
 
 
 def _until(deadline: Deadline, stage: Callable[[Deadline], Iterator[BoundUpdate]]) -> Iterator[BoundUpdate]:
@@ -28,7 +31,9 @@ def _until(deadline: Deadline, stage: Callable[[Deadline], Iterator[BoundUpdate]
 class BoundSchedule:
     """The bounds of one run. The witness loop keeps its state, so it can be taken up again."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, hard_points: Callable[[], np.ndarray] = lambda: np.empty((0, 2))) -> None:
+        """`hard_points()` are witnesses that a search beside the bounds keeps failing on."""
+        self._hard_points = hard_points
         self.run, self.scene, self.rng = run, run.scene, run.random(Stream.BOUNDS)
         self._loop: WitnessLoop | None = None
 
@@ -56,8 +61,10 @@ class BoundSchedule:
         return self._loop.updates(deadline)
 
     def separation(self, deadline: Deadline) -> Iterator[BoundUpdate]:
-        points = self._loop.witnesses.points if self._loop else self._hidden()
-        return separation_updates(self.scene, points, deadline, self.rng)
+        loop = SeparationLoop(
+            self.scene, self._hidden(), self.rng, lambda: self.run.bounds.value, self._hard_points
+        )
+        return loop.updates(deadline)
 
     def _hidden(self) -> np.ndarray:
         return (
@@ -66,23 +73,33 @@ class BoundSchedule:
             else np.empty((0, 2))
         )
 
-    def strongest(self, deadline: Deadline, separation_share: float = 1.0) -> Iterator[BoundUpdate]:
-        """Whatever is likely to raise the bound most, first."""
-        scene = self.scene
+    def strongest(self, deadline: Deadline, share: float = 1.0) -> Iterator[BoundUpdate]:
+        """Whatever is likely to raise the bound most, first, in this `share` of the time.
+
+        On a small floor the search has soon done what it can, so there the separation bound runs to the end.
+        """
+        scene, early = self.scene, deadline.share(share)
         if not scene.problem.requirement.whole_floor:
-            yield from _until(deadline, self.partial_coverage)
+            yield from _until(early, self.partial_coverage)
             return
         if "hidden-set" not in self.run.bounds.by_name:
-            yield from _until(deadline, self.greedy_hidden_set)
+            yield from _until(early, self.greedy_hidden_set)
+        separated = scene.generous_group_rule.msd > 0
+        if small := separated and self.run.bounds.value <= _SMALL_FLOOR:
+            early = early.within(_BEFORE_SEPARATION)
         # Where walls end the view, few witnesses decide the count. Where the range does, the LP's many do.
         open_floor = scene.view_size > 0.6 * scene.reach
         yield from _until(
-            deadline.share(0.5) if not open_floor else deadline.share(0.05).within(1), self.witness_ilp
+            early.share(0.5) if not open_floor else early.share(0.05).within(1), self.witness_ilp
         )
         if self._loop is None or not self._loop.finished:
-            yield from _until(deadline.share(0.9 if open_floor else 0.6), self.lp)
-            yield from _until(deadline.share(1.0 if scene.los == 1 else 0.3), self.witness_ilp)
-        yield from _until(deadline.share(separation_share), self.separation)
+            yield from _until(early.share(0.9 if open_floor else 0.6), self.lp)
+            yield from _until(early.share(0.3 if separated else 1.0), self.witness_ilp)
+        if separated:
+            yield from _until(
+                deadline if small and self.run.bounds.value <= _SMALL_FLOOR else early.share(share),
+                self.separation,
+            )
 
     def named(self, names: tuple[str, ...], deadline: Deadline) -> Iterator[BoundUpdate]:
         """Each of these bounds, with a share of the time."""
@@ -90,7 +107,11 @@ class BoundSchedule:
         if "hidden-set" in names:
             yield from _until(deadline, self.greedy_hidden_set)
             yield from _until(deadline.share(0.3 if len(names) > 1 else 1.0), self.largest_hidden_set)
-        rest = [name for name in stages if name in names and (name != "separation" or self.scene.los > 1)]
+        rest = [
+            name
+            for name in stages
+            if name in names and (name != "separation" or self.scene.generous_group_rule.msd > 0)
+        ]
         for done, name in enumerate(rest):
             yield from _until(deadline.share(1 / (len(rest) - done)), stages[name])
 

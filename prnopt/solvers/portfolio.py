@@ -41,7 +41,7 @@ def _close_gap(run: Run, deadline: Deadline, bounds_share: float) -> None:
     def bound_then_search(own: Deadline) -> None:
         began = turn_began = working_time()
         with run.log.phase("bounds"), suppress(OutOfTime):
-            for update in BoundSchedule(run).strongest(own.share(bounds_share), bounds_share**2):
+            for update in BoundSchedule(run, search.hard_witnesses).strongest(own, bounds_share):
                 if isinstance(update, LowerBound):
                     run.bounds.add(update)
                 elif (

@@ -5,23 +5,23 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
+from itertools import compress
 
 import numpy as np
 
 from prnopt.compute.deadline import Deadline
 from prnopt.geometry.visibility.los_areas import points_within
-from prnopt.milp.cover import solve_cover
-from prnopt.milp.highs import solve_with_highs
+from prnopt.milp.relaxation import solve_below_size
 from prnopt.model import Certificate, InputError, limits
+from prnopt.service.capacity import MOST_CORNERS, MOST_POLYGONS
 from prnopt.service.groups import have_groups
 from prnopt.service.scene import Scene, within
 from prnopt.service.witnesses import Witnesses
 from prnopt.verify import partial_coverage
+from prnopt.verify.separation_cells import separation_applies, separation_bounds
 from prnopt.verify.witness_models import (
     complete_cover,
     first_overlap,
-    separation_applies,
-    separation_bounds,
     weight_in_sight,
 )
 
@@ -30,6 +30,17 @@ MAX_WEIGHT = 2**36
 
 def _points(certificate: Certificate) -> np.ndarray:
     return np.reshape(np.array(certificate.points, dtype=float), (-1, 2))
+
+
+def _rows(scene: Scene, certificate: Certificate, deadline: Deadline) -> Witnesses:
+    """The regions that a certificate lists. Their demands are worked out here, and never taken from it."""
+    witnesses = Witnesses.at(scene, _points(certificate), deadline)
+    if certificate.excluded is None:
+        return witnesses
+    polygons = [
+        [scene.local(np.reshape(corners, (-1, 2))) for corners in own] for own in certificate.excluded
+    ]
+    return witnesses.excluding(scene, polygons)
 
 
 def _hidden_set(scene: Scene, certificate: Certificate, claim: int, deadline: Deadline) -> str | None:
@@ -48,7 +59,7 @@ def _weighted(
     points, weights = _points(certificate), np.array(certificate.weights, dtype=np.int64)
     radius = certificate.radius
     if radius is None:
-        witnesses = Witnesses.at(scene, points, deadline)
+        witnesses = _rows(scene, certificate, deadline)
         total = int(weights @ witnesses.demands)
     elif not 0 < radius < scene.diagonal or partial_coverage.discs_overlap(points, radius):
         return "its discs overlap"
@@ -72,17 +83,20 @@ def _weighted(
 
 
 def _witness_ilp(scene: Scene, certificate: Certificate, claim: int, deadline: Deadline) -> str | None:
-    _, cover = complete_cover(scene, Witnesses.at(scene, _points(certificate), deadline), deadline)
-    bound = solve_cover(cover, solve_with_highs, deadline, claim).bound
+    _, cover = complete_cover(scene, _rows(scene, certificate, deadline), deadline)
+    bound = solve_below_size(cover, claim, deadline).bound
     return None if bound >= claim else f"{bound:.0f} PRNs can see its witnesses"
 
 
 def _separation(scene: Scene, certificate: Certificate, claim: int, deadline: Deadline) -> str | None:
+    if certificate.excluded is not None:
+        check = _weighted if any(certificate.weights or ()) else _witness_ilp
+        return check(scene, certificate, claim, deadline)
     if not certificate.cell_sizes or not separation_applies(scene, certificate.cell_sizes[0]):
-        return "its cell size must be above 0 and below the MSD"
+        return "it needs excluded polygons, or a cell size above 0 and below the MSD"
     bound = 0.0
     try:
-        for bound, _ in separation_bounds(scene, _points(certificate), certificate.cell_sizes[0], deadline):
+        for bound in separation_bounds(scene, _points(certificate), certificate.cell_sizes[0], deadline):
             if bound >= claim:
                 return None
     except InputError:
@@ -106,7 +120,8 @@ def _place(scene: Scene, point: np.ndarray) -> str:
 def _on_part(part: Scene, certificate: Certificate) -> Certificate:
     here = part.on_floor(_points(certificate))
     weights = None if certificate.weights is None else tuple(np.array(certificate.weights, np.int64)[here])
-    return replace(certificate, points=tuple(_points(certificate)[here]), weights=weights)
+    excluded = certificate.excluded and tuple(compress(certificate.excluded, here))
+    return replace(certificate, points=tuple(_points(certificate)[here]), weights=weights, excluded=excluded)
 
 
 def _all_served(scene: Scene, prns: np.ndarray, points: np.ndarray) -> bool:
@@ -125,6 +140,12 @@ def _malformed(scene: Scene, name: str, certificate: Certificate) -> str | None:
         return "it needs one weight a witness"
     if not all(0 <= weight <= MAX_WEIGHT for weight in weights or ()):
         return f"its weights must be from 0 to {MAX_WEIGHT}"
+    if certificate.excluded is not None:
+        if name != "separation" or len(certificate.excluded) != len(points):
+            return "only the separation bound excludes polygons, and it needs a list of them for each witness"
+        sizes = [[len(corners) for corners in own] for own in certificate.excluded]
+        if not all(len(own) <= MOST_POLYGONS and all(3 <= n <= MOST_CORNERS for n in own) for own in sizes):
+            return f"a row may exclude up to {MOST_POLYGONS} polygons, each of 3 to {MOST_CORNERS} corners"
     if parts is not None and (len(parts) != len(scene.parts) or min(parts) < 0):
         return f"it needs one bound for each of the floor's {len(scene.parts)} parts"
     return None

@@ -16,7 +16,7 @@ from prnopt.bounds.hidden_set import greedy_hidden_set, largest_hidden_set
 from prnopt.bounds.lower_bound import LowerBound
 from prnopt.bounds.lp import lp_bounds
 from prnopt.bounds.partial_coverage import area_bound, disc_bounds
-from prnopt.bounds.separation import separation_updates
+from prnopt.bounds.separation import SeparationLoop
 from prnopt.bounds.witness_ilp import WitnessLoop
 from prnopt.compute.deadline import NO_DEADLINE
 from prnopt.conclude import certified
@@ -44,7 +44,7 @@ def bounds_of(scene, rounds=6):
     proofs = [hidden, *best(lp_bounds(scene, NO_DEADLINE, rng), rounds)]
     proofs += best(WitnessLoop(scene, rng, hidden.points).updates(NO_DEADLINE), 5 * rounds)
     if scene.los > 1:
-        proofs += best(separation_updates(scene, hidden.points, NO_DEADLINE, rng), rounds)
+        proofs += best(SeparationLoop(scene, hidden.points, rng).updates(NO_DEADLINE), 3 * rounds)
     return checked(scene, proofs)
 
 

@@ -179,6 +179,29 @@ def copy_points(source: np.ndarray, n: int, out: np.ndarray) -> None:
 
 
 @subroutine
+def convex_hull(points: np.ndarray, n: int, out: np.ndarray) -> int:
+    """Write the hull of a few points to `out`, by Andrew's monotone chain. The points end up sorted."""
+    for i in range(1, n):
+        x, y, k = points[i, 0], points[i, 1], i
+        while k > 0 and (points[k - 1, 0] > x or (points[k - 1, 0] == x and points[k - 1, 1] > y)):
+            points[k, 0], points[k, 1] = points[k - 1, 0], points[k - 1, 1]
+            k -= 1
+        points[k, 0], points[k, 1] = x, y
+    m, chain_start = 0, 0
+    for step in range(2 * n - 1):
+        x, y = points[min(step, 2 * n - 2 - step), 0], points[min(step, 2 * n - 2 - step), 1]
+        chain_start = m - 1 if step == n else chain_start
+        while (
+            m > chain_start + 1
+            and turn(out[m - 2, 0], out[m - 2, 1], out[m - 1, 0], out[m - 1, 1], x, y) <= 0
+        ):
+            m -= 1
+        out[m, 0], out[m, 1] = x, y
+        m += 1
+    return max(min(n, 1), m - 1)
+
+
+@subroutine
 def area_in_disc(polygon: np.ndarray, n: int, x: float, y: float, radius: float) -> float:
     """The exact area that a polygon and a disc share: sectors outside the circle, triangles inside."""
     total = 0.0

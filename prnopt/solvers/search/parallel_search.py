@@ -28,6 +28,7 @@ _MOST_AT_ONCE = 130  # PRNs. Above this, verifying the whole floor in each round
 # The same where a little area may stay unserved and walls end the view. Pockets all over the floor then
 # compete for that area, which a window cannot weigh.
 _MOST_AT_ONCE_WITH_POCKETS = 500
+_HARD_WITNESSES = 12
 _TURN = 4000  # Steps between looks at the incumbent.
 _REPEATABLE_WORKERS = 4  # With a limit on steps there are always this many, however many threads run them.
 _MUCH_UNSERVED = 0.02  # The share of the area from which `AreaSearch` does better than single witnesses.
@@ -73,6 +74,13 @@ class ParallelSearch:
         """Have a worker start from this placement, which need not be valid."""
         with self._lock:
             self._suggestions = [points]
+
+    def hard_witnesses(self) -> np.ndarray:
+        """The witnesses that have gained most weight, in each worker's present search."""
+        searches = [worker.search for worker in list(self._workers.values()) if worker.search]
+        witnesses = [search.state.witnesses for search in searches]
+        heaviest = [own.los_areas.centres[np.argsort(-own.weights)[:_HARD_WITNESSES]] for own in witnesses]
+        return np.concatenate([np.empty((0, 2)), *heaviest])
 
     def run_all(self, deadline: Deadline, steps: int | None = None) -> None:
         """Search on all threads. With a limit on `steps`, turns are in lockstep, which is repeatable."""
