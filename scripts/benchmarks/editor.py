@@ -53,7 +53,7 @@ def responsiveness(bench: Bench) -> None:
     cases = {
         "hall": ("hall", "--los", 3, "--range", 6, "--msd", 2),
         "office": ("office", "--los", 3, "--range", 15),
-        "station": (station, "--level", 0, "--los", 3, "--range", 10),
+        "station": (station, "--level", 0, "--los", 3, "--range", 15),
     }
     heading("floor", "PRNs", "drag to verdict, median ms", "95%", "pan, frames a second", "slowest frame, ms")
     with sync_playwright() as playwright:
