@@ -17,6 +17,8 @@ ZONES = ("keep_out", "no_service")
 
 # Most installers start from two-way ranging, at a range that UWB reaches indoors.
 _FIRST_REQUIREMENT = (("los", 3), ("range", 15.0))
+_USUAL_RANGING_NOISE = 0.1  # Metres, for UWB in line of sight.
+_USUAL_BEARING_NOISE = 3.0  # Degrees, for a small antenna array.
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,28 @@ class Draft:
     requirement: dict[str, Any] = field(default_factory=lambda: dict(_FIRST_REQUIREMENT))
     prns: tuple[Prn, ...] = ()
     solved: Result | None = None
+    typed_noise: float | None = None
+
+    @property
+    def measures_angles(self) -> bool:
+        fix = self.requirement.get("fix")
+        return fix == "aoa" if fix else self.requirement.get("los") == 2
+
+    @property
+    def noise(self) -> float:
+        """The error of one measurement, in metres or in degrees."""
+        return self.typed_noise or (_USUAL_BEARING_NOISE if self.measures_angles else _USUAL_RANGING_NOISE)
+
+    @property
+    def accuracy(self) -> float | None:
+        """The DOP target in an installer's words: the metres by which a fix may err."""
+        dop = self.requirement.get("dop")
+        return rounded(dop * self.noise) if isinstance(dop, int | float) else None
+
+
+def rounded(value: float) -> float:
+    """Without the noise of floating point, so that 0.3 over 0.1 is 3."""
+    return float(f"{value:.10g}")
 
 
 def arguments_of(requirement: Requirement) -> dict[str, Any]:

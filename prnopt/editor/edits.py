@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from prnopt.editor import picking
-from prnopt.editor.draft import ZONES, Choices, Draft, Point, Ring, Shape
+from prnopt.editor.draft import ZONES, Choices, Draft, Point, Ring, Shape, rounded
 from prnopt.editor.floor import area_of
 from prnopt.editor.plan import read_plan
 from prnopt.editor.preview import likeliest_units
@@ -206,7 +206,34 @@ def _require(work: Work, request: Field) -> Edited:
     given = request["requirement"]
     given.only(tuple(inspect.signature(Requirement).parameters))
     requirement = work.draft.requirement | {name: given[name].optional(_plain) for name in given.mapping()}
-    return Edited(replace(work.draft, requirement={k: v for k, v in requirement.items() if v is not None}))
+    draft = replace(work.draft, requirement={k: v for k, v in requirement.items() if v is not None})
+    if draft.requirement.get("los") == work.draft.requirement.get("los"):
+        return Edited(draft)
+    # Another kind of positioning keeps the accuracy that was asked for. Proximity has none.
+    gives_fix = draft.requirement.get("los", 1) != 1
+    dropped = ("fix",) if gives_fix else ("fix", "eva")
+    draft = replace(draft, requirement={k: v for k, v in draft.requirement.items() if k not in dropped})
+    if draft.measures_angles != work.draft.measures_angles:
+        draft = replace(draft, typed_noise=None)
+    accuracy = given["dop"].number() * draft.noise if given["dop"].given else work.draft.accuracy
+    return Edited(_with_accuracy(draft, accuracy if gives_fix else None))
+
+
+def _set_precision(work: Work, request: Field) -> Edited:
+    draft, accuracy = work.draft, work.draft.accuracy
+    if "noise" in request.mapping():
+        draft = replace(draft, typed_noise=request["noise"].optional(Field.positive))
+    if "accuracy" in request.mapping():
+        accuracy = request["accuracy"].optional(Field.positive)
+    return Edited(_with_accuracy(draft, accuracy))
+
+
+def _with_accuracy(draft: Draft, accuracy: float | None) -> Draft:
+    if accuracy is None:
+        return replace(
+            draft, requirement={k: v for k, v in draft.requirement.items() if k not in ("dop", "fix")}
+        )
+    return replace(draft, requirement=draft.requirement | {"dop": rounded(accuracy / draft.noise)})
 
 
 def _plain(field: Field) -> Any:
@@ -287,6 +314,7 @@ _ACTIONS: dict[str, Callable[[Work, Field], Edited]] = {
     "toggle-space": _toggle_space,
     "toggle-door": _toggle_door,
     "require": _require,
+    "set-precision": _set_precision,
     "set-rules": _set_rules,
     "add-prn": _add_prn,
     "move-prn": _move_prn,

@@ -59,6 +59,11 @@ def state_of(session: Session) -> dict[str, Any]:
             "choices": asdict(draft.choices),
             "rules": asdict(draft.rules),
             "requirement": draft.requirement,
+            "precision": {
+                "accuracy": draft.accuracy and float(f"{draft.accuracy:.6g}"),
+                "noise": draft.noise,
+                "noiseUnit": "°" if draft.measures_angles else "m",
+            },
             "shapes": [shape_data(page, shape) for shape in draft.shapes],
             "prns": [
                 {"id": p.id, "at": (p.x, p.y), "name": p.name, "pinned": p.existing} for p in draft.prns
@@ -165,7 +170,14 @@ def _asked(work: Work) -> str:
     where = "Every point" if need.whole_floor else "A point is served if it"
     apart = ", well apart from each other" if need.los > 1 else ""
     sees = "must see" if need.whole_floor else "sees"
-    return f"{where} {sees} {counted(need.los, 'PRN')}{within}{apart}."
+    sentences = [f"{where} {sees} {counted(need.los, 'PRN')}{within}{apart}."]
+    if need.dop is not None:
+        sentences.append(f"A fix may err by {work.draft.accuracy:.3g} m, which is a DOP of {need.dop:.3g}.")
+    if need.eva is not None:
+        sentences.append(f"The EVA must be within {need.eva:g}° of a right angle.")
+    if need.margin:
+        sentences.append(f"That must hold with every PRN {need.margin:g} m off its place.")
+    return " ".join(sentences)
 
 
 def verdict_of(work: Work) -> dict[str, Any]:

@@ -45,6 +45,7 @@ class Storage:
             "rules": asdict(draft.rules),
             "requirement": draft.requirement,
             "prns": [(prn.id, prn.x, prn.y, prn.name, prn.existing) for prn in draft.prns],
+            "noise": draft.typed_noise,
             "solved": draft.solved is not None,
         }
         write_atomic(self._draft, json.dumps(document))
@@ -60,6 +61,7 @@ class Storage:
                 dict(document["requirement"]),
                 tuple(Prn(id, x, y, name=name, existing=pin) for id, x, y, name, pin in document["prns"]),
                 prnopt.load_result(self._result) if document["solved"] else None,
+                document.get("noise"),
             )
             return Earlier(
                 draft, time.strftime("%Y-%m-%d at %H:%M", time.localtime(self._draft.stat().st_mtime))

@@ -112,6 +112,35 @@ def test_undo_and_redo_walk_through_every_kind_of_edit(solved):
     assert [seen(solved.ask("redo")["state"]) for _ in states[1:]] == states[1:]
 
 
+def test_the_accuracy_that_was_typed_stays_while_the_noise_and_the_kind_of_fix_change(editor):
+    client = editor(ROOMS)
+    steps = [
+        ("set-precision", {"accuracy": 0.3}, 3),
+        ("set-precision", {"noise": 0.15}, 2),
+        ("require", {"requirement": {"los": 4}}, 2),
+        ("require", {"requirement": {"los": 2}}, 0.1),  # Metres a degree, at the usual noise of 3°.
+    ]
+    for action, body, dop in steps:
+        assert client.edit(action, **body)["precision"]["accuracy"] == 0.3
+        assert client.session.work.problem.requirement.dop == dop
+    assert client.edit("require", requirement={"los": 1})["obstacle"] is None
+
+
+def test_a_precision_target_is_planned_for_and_a_drag_that_misses_it_is_caught(editor, tmp_path):
+    client = editor({"outline": ROOMS["outline"]})
+    client.edit("set-precision", accuracy=0.25)
+    client.edit("require", requirement={"margin": 0.05})
+    assert client.solve(1)["verdict"]["status"] != "partial"
+    need = prnopt.load_result(client.download("result", tmp_path)).problem.requirement
+    assert (need.dop, need.margin) == (2.5, 0.05)
+    for _ in client.session.work.positions:
+        client.edit("delete-prn", index=0)
+    for place in ([1, 1], [3, 1], [2, 2.7]):  # A triplet that all the room sees, from nearly one direction.
+        state = client.edit("add-prn", at=place)
+    assert state["verdict"]["status"] == "partial"
+    assert client.edit("set-precision", accuracy=None)["verdict"]["status"] == "feasible"
+
+
 def test_values_in_conflict_are_kept_and_named_until_they_are_mended(editor):
     client = editor(ROOMS)
     assert "mounting height" in client.edit("set-rules", rules={"tag_height": 1})["obstacle"]

@@ -98,6 +98,8 @@ def _sheet(page: Page, sheet: Sheet, positions: np.ndarray) -> dict[str, Any]:
 def _for_the_pointer(page: Page, result: Result) -> dict[str, Any]:
     layout, scene = result.problem.layout, Scene(as_planned(result.problem))
 
+    need = result.problem.requirement
+
     def rings(region: Geometry) -> list[Any]:
         each = shapely.get_rings(simple_parts(region))
         return [page.points(shapely.get_coordinates(ring), _EXACT).tolist() for ring in each]
@@ -114,6 +116,8 @@ def _for_the_pointer(page: Page, result: Result) -> dict[str, Any]:
             for one in layout.low_obstacles
         ],
         "noService": rings(no_service_of(layout)),
+        # The pointer works out sight and separation. For any further demand it goes by the verifier's word.
+        "missed": rings(result.unserved.region) if result.unserved and (need.criteria or need.margin) else [],
         "prns": [
             {"id": prn.id, "name": printable(prn.name or ""), "existing": prn.existing, "x": x, "y": y}
             for prn, (x, y) in zip(result.prns, page.points(result.positions, _EXACT).tolist(), strict=True)

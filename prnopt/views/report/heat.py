@@ -68,7 +68,7 @@ def heat_maps(result: Result) -> Heat:
 
 def first_shown(requirement: Requirement) -> str:
     """The key of the layer that the report opens with: the DOP of the kind of fix that was planned for."""
-    return {1: "sight", 2: "aoa", 3: "toa", 4: "tdoa"}[requirement.los]
+    return requirement.kind_of_fix or "sight"
 
 
 def _pixel_size(problem: Problem, prns: np.ndarray) -> float:

@@ -77,8 +77,9 @@ function named(seen) {
   return names.join(", ") + (seen.length > MOST_NAMED ? ", …" : "");
 }
 
-function verdict({ seen, group, idle, obstacle }) {
+function verdict({ seen, group, idle, obstacle, missed }) {
   if (obstacle) return `On an obstacle ${obstacle.height} m high, which needs no service`;
+  if (group && missed) return "Not served: enough PRNs are in sight, but the precision or the margin is not met";
   if (group) return `Served by PRN ${named(group.members)}`;
   const cause = seen.length < plan.rule.los ? "too few PRNs in sight" : "the PRNs in sight are too close or in line";
   return idle ? "Needs no service" : `Not served: ${cause}`;

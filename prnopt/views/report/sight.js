@@ -116,7 +116,8 @@ function dops(seen, drop) {
 // Everything that the pointer shows, or null off the floor.
 export function inspect(plan, x, y) {
   if (!encloses(plan.walls, x, y)) return null;
-  const obstacle = plan.low.find(({ rings }) => encloses(rings, x, y)), idle = encloses(plan.noService, x, y);
+  const obstacle = plan.low.find(({ rings }) => encloses(rings, x, y));
+  const [idle, missed] = [plan.noService, plan.missed].map((rings) => encloses(rings, x, y));
   const seen = obstacle?.share > 0 ? [] : inSight(plan, x, y);
-  return { seen, group: bestGroup(plan.rule, seen), dop: dops(seen, plan.drop), idle, obstacle };
+  return { seen, group: bestGroup(plan.rule, seen), dop: dops(seen, plan.drop), idle, obstacle, missed };
 }
