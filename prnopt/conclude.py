@@ -175,3 +175,9 @@ def with_mounting_areas(result: Result) -> Result:
     )[0]
     prns = (replace(prn, mounting_area=area) for prn, area in zip(result.prns, areas, strict=True))
     return replace(result, prns=tuple(prns))
+
+
+def with_dop_summary(result: Result) -> Result:
+    """The result with its DOP figures sampled afresh from the positions."""
+    scene = Scene(result.problem)
+    return replace(result, dop=dop_summary(scene, scene.local(result.positions)))

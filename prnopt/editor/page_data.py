@@ -21,6 +21,7 @@ from prnopt.editor.session import Session
 from prnopt.editor.work import Work
 from prnopt.formats.reading import SourceLayer
 from prnopt.model import InputError, Layout
+from prnopt.model.dop_summary import DopSummary
 from prnopt.views.map import Page, height_captions, layout_layers
 from prnopt.views.wording import counted, served_percent, square_metres
 
@@ -180,6 +181,22 @@ def _asked(work: Work) -> str:
     return " ".join(sentences)
 
 
+def _precision(work: Work, dop: DopSummary) -> str:
+    noise, unit = work.draft.noise, "°" if work.draft.measures_angles else " m"
+    median, high = (
+        f"{noise * value:.2f} m" if value < 1000 else "any amount" for value in (dop.median, dop.p95)
+    )
+    words = (
+        f"At a noise of {noise:g}{unit}, sampled fixes err by up to {median} (RMS) on half of the area, "
+        f"and by up to {high} on 95% of it."
+    )
+    return (
+        f"{words} In places they are poor: give an accuracy in the Needs step."
+        if dop.advice(work.problem.requirement)
+        else words
+    )
+
+
 def verdict_of(work: Work) -> dict[str, Any]:
     result, broken = work.result, work.broken_rules
     count, unserved = counted(result.count, "PRN"), result.unserved
@@ -192,6 +209,8 @@ def verdict_of(work: Work) -> dict[str, Any]:
         details.append("It is proved that no placement needs fewer.")
     elif result.lower_bound and result.status == "feasible":
         details.append(f"It is proved that any placement needs at least {result.lower_bound}.")
+    if result.dop:
+        details.append(_precision(work, result.dop))
     if result.interrupted:
         details.append("The solve was stopped early, so a full one may do better.")
     if work.layout.warnings:

@@ -11,7 +11,7 @@ import shapely
 from shapely import Geometry
 
 import prnopt
-from prnopt.conclude import with_mounting_areas
+from prnopt.conclude import with_dop_summary, with_mounting_areas
 from prnopt.editor.draft import Draft, Point
 from prnopt.editor.floor import edited_floor, floor_shapes, ruled_layout
 from prnopt.editor.plan import Plan, Source, read_plan
@@ -86,14 +86,15 @@ class Work:
 
     @cached_property
     def checked_result(self) -> Result:
-        """The result to take away, with its mounting areas. Like any other, it has to pass the verifier."""
+        """The result to take away, with its mounting areas and its DOP. It has to pass the verifier."""
         if not self.draft.prns:
             raise InputError("there are no PRNs yet. Solve first, or add some.")
         if failures := self.broken_rules or prnopt.verify(self.result).failures:
             raise InputError(f"{failures[0]}. Mend that, or solve again.")
-        if all(prn.existing or prn.mounting_area is not None for prn in self.result.prns):
-            return self.result
-        return with_mounting_areas(self.result)
+        result = self.result if self.result.dop else with_dop_summary(self.result)
+        if all(prn.existing or prn.mounting_area is not None for prn in result.prns):
+            return result
+        return with_mounting_areas(result)
 
     def allowed_place(self, place: Point, pinned: bool) -> Point:
         """The nearest place where a PRN may be. A pinned one is free of the rules, as existing PRNs are."""
@@ -113,7 +114,7 @@ class Work:
         return with_mounting_areas(alone).prns[index].mounting_area
 
     def seen_from(self, place: Point) -> Geometry:
-        return _visibility(self.layout, self.problem.requirement.range).los_area(place)
+        return _visibility(self.layout, self.problem.requirement.range).los_areas([place])[0]
 
 
 @lru_cache(maxsize=1)

@@ -139,6 +139,7 @@ def test_a_precision_target_is_planned_for_and_a_drag_that_misses_it_is_caught(e
         state = client.edit("add-prn", at=place)
     assert state["verdict"]["status"] == "partial"
     assert client.edit("set-precision", accuracy=None)["verdict"]["status"] == "feasible"
+    assert prnopt.load_result(client.download("result", tmp_path)).dop.worst > 2.5
 
 
 def test_values_in_conflict_are_kept_and_named_until_they_are_mended(editor):

@@ -127,6 +127,13 @@ def test_the_pointer_sees_over_low_obstacles(report, result, places):
     assert "On an obstacle 1.2 m high, which needs no service" in {lines["verdict"] for lines in shown}
 
 
+def test_the_pointer_calls_no_spot_served_that_misses_a_precision_target(report, result_of):
+    missed = Unserved(shapely.box(100, 56, 102, 58), 4, "the DOP is above 1.5")
+    result = result_of([(101, 51), (103, 51), (102, 53)], need=Requirement(3, dop=1.5), unserved=missed)
+    shown = browse(report, result, [(101, 57), (102, 52)], visit=0, search="")["pointed"]
+    assert [lines["verdict"][:6] for lines in shown] == ["Not se", "Served"]
+
+
 def test_a_click_holds_the_spot(seen):
     assert seen["held"]["place"] == seen["pointed"][0]["place"] + " (held)"
 
