@@ -15,7 +15,7 @@ from prnopt.compute.deadline import Deadline, available_workers
 from prnopt.geometry.planar.offset import grown
 from prnopt.geometry.planar.triangles import hyper_triangulation, triangulate
 from prnopt.geometry.visibility.los_areas import bitsets, points_within
-from prnopt.geometry.visibility.polygons import polygons_from, rings_of
+from prnopt.geometry.visibility.polygons import polygons_from, polygons_with_holes, rings_of
 from prnopt.model import InputError, Layout, Problem, Requirement
 from prnopt.model.errors import positive, whole
 from prnopt.model.regions import checked_geometry, checked_points, polygons_of, simple_parts
@@ -34,6 +34,8 @@ class Visibility:
 
     Areas are returned as shapely polygons. Their arcs are drawn inside the true circles, and they may
     overstep a wall by 3e-8 of the floor's diagonal. A point off the floor sees nothing.
+
+    Over low obstacles, sight depends on which end is the PRN. Sources are PRNs, and targets are tags.
 
     Parameters
     ----------
@@ -61,7 +63,7 @@ class Visibility:
         return grown(self._scene.floor, self._scene.slack / 4)
 
     def los_areas(self, points: ArrayLike) -> np.ndarray:
-        """The LoS area of each of many points: the part of the floor that sees it.
+        """The LoS area of each of many points: the part of the floor that a PRN there sees.
 
         Parameters
         ----------
@@ -81,11 +83,11 @@ class Visibility:
         """
         scene = self._scene
         los_areas = scene.sight.of_prns(scene.local(checked_points("the points", points)), self._effort)
-        areas = polygons_from(rings_of(los_areas, deadline=self._effort))
+        areas = polygons_with_holes(los_areas, self._effort)
         return np.array([scene.world_region(area) for area in areas]) if scene.origin.any() else areas
 
     def los_area(self, shape: ArrayLike | Geometry | Sequence[Geometry]) -> Geometry:
-        """The LoS area of a point, a cell or a clique: the points that see all of it.
+        """The LoS area of a point, a cell or a clique: the places from which a PRN sees all of it.
 
         Parameters
         ----------
@@ -111,7 +113,8 @@ class Visibility:
             # A cell that has collapsed becomes the line that it is.
             region = shapely.make_valid(shapely.transform(shapely.GeometryCollection(parts), scene.local))
         else:
-            return self.los_areas(np.array([shape], dtype=object))[0]
+            point = scene.local(checked_points("the points", np.array([shape], dtype=object)))
+            return scene.world_region(polygons_with_holes(scene.sight.of_witnesses(point))[0])
         if region.is_empty:
             raise InputError("the cell is empty")
         if not shapely.covers(self._floor, simple_parts(region)).all():

@@ -40,11 +40,19 @@ def sight_in_3d(layout, prns, tags, reach=None, forgiven=0.0):
 
     Where a sight line's shadow on the floor crosses a footprint, the line's height is compared with the top.
     """
-    seen = sight_matrix(layout.open_floor, prns, tags, reach, forgiven)
+    corner = layout.floor.bounds[:2]  # Far from (0, 0), shapely cannot shrink a shape by so little.
+    prns, tags, floor = (
+        prns - corner,
+        tags - corner,
+        shapely.transform(layout.open_floor, lambda xy: xy - corner),
+    )
+    seen = sight_matrix(floor, prns, tags, reach, forgiven)
     for footprint, height in layout.low_obstacles:
         prn, tag = np.nonzero(seen)
         lines = shapely.linestrings(np.stack([tags[tag], prns[prn]], axis=1))
-        crossed = shapely.intersection(lines, footprint.buffer(-forgiven))
+        crossed = shapely.intersection(
+            lines, shapely.transform(footprint, lambda xy: xy - corner).buffer(-forgiven)
+        )
         share = shapely.distance(shapely.points(tags[tag]), crossed) / np.maximum(
             shapely.length(lines), 1e-300
         )
@@ -68,10 +76,22 @@ def as_matrix(los_areas, points):
 
 
 def displaced(floor, prn, margin):
-    """Places within the margin of a PRN and in sight of it: on circles about it, and on the walls."""
+    """Places within the margin of a PRN and in sight of it: on circles, on walls and past corners."""
     spokes = np.exp(2j * np.pi * np.arange(120) / 120) * np.array([[1.0], [0.5]]) * margin
     walls = floor.boundary.intersection(shapely.Point(prn).buffer(margin))
-    places = np.concatenate([prn + spokes.reshape(-1, 1).view(float), shapely.get_coordinates(walls), [prn]])
+    past_corners = (
+        prn
+        + 1.001 * (shapely.get_coordinates(floor) - prn)[:, None]
+        + 1e-6 * margin * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
+    )
+    places = np.concatenate(
+        [
+            past_corners.reshape(-1, 2),
+            prn + spokes.reshape(-1, 1).view(float),
+            shapely.get_coordinates(walls),
+            [prn],
+        ]
+    )
     return places[sight_matrix(floor, [prn], places, margin * (1 + 1e-12), 1e-10 * floor.length)[0]]
 
 

@@ -34,7 +34,7 @@ from prnopt.geometry.planar.primitives import (
     middle,
     nearest_in_convex,
 )
-from prnopt.geometry.visibility.holes import NO_HOLE, hole_at, is_inside
+from prnopt.geometry.visibility.holes import NO_HOLE, hole_at, is_inside, may_reach
 from prnopt.geometry.visibility.los_areas import LosAreas, reach_of, unobstructed
 from prnopt.geometry.visibility.outline import HORIZON, WALL, vertex
 
@@ -147,10 +147,12 @@ def begin(walk: Walk, los_areas: LosAreas, cells: Cells, which: int) -> None:
             if outlines[i].kind != WALL and _reaches_box(outlines, i, box):
                 n = _add_edge(walk.edges, n, area, NO_HOLE, i)
         hole = holes.start[area]
-        for i in range(holes.start[area], holes.start[area + 1]):
-            if holes.items[i].left == 1 or _reaches_box(holes.items, i, box):
-                n = _add_edge(walk.edges, n, area, hole, i)
-            hole = i + 1 if holes.items[i].left == 1 else hole
+        while hole < holes.start[area + 1]:
+            end = hole + holes.items[hole].left
+            for i in range(hole, end if may_reach(holes.items, hole, box) else 0):
+                if i == end - 1 or _reaches_box(holes.items, i, box):
+                    n = _add_edge(walk.edges, n, area, hole, i)
+            hole = end
     sizes = walk.stack_sizes[0]
     sizes.corners, sizes.covering, sizes.first_edge, sizes.last_edge = corners, 0, 0, n
     walk.stack_height[0] = 1

@@ -1,7 +1,8 @@
 """Holes: convex polygons that are cut out of a LoS area.
 
 The holes of one area are stored one after another, each as an anticlockwise ring that repeats its first
-vertex. Every vertex has the number of vertices `left` in its ring, itself included.
+vertex. Every vertex has the number of vertices `left` in its ring, itself included. A ring lies
+within `span` of its first vertex along both axes, which rules most holes out at a glance.
 """
 
 from __future__ import annotations
@@ -10,11 +11,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from prnopt.compute.compiled import subroutine
+from prnopt.compute.compiled import inlined, subroutine
 from prnopt.compute.sparse_rows import SparseRows, concatenated
 from prnopt.geometry.planar.primitives import turn
 
-HOLE_VERTEX = np.dtype([("x", float), ("y", float), ("left", np.int64)])
+HOLE_VERTEX = np.dtype([("x", float), ("y", float), ("left", np.int64), ("span", float)])
 NO_HOLE = -1
 _SPARE = 0.01  # The share of an area's size by which an endless hole reaches beyond it.
 
@@ -30,6 +31,7 @@ def holes_from(polygons: Sequence[Sequence[np.ndarray]]) -> SparseRows:
     if rings:
         vertices["x"], vertices["y"] = np.concatenate(rings).T
         vertices["left"] = np.concatenate([np.arange(len(ring), 0, -1) for ring in rings])
+        vertices["span"] = np.repeat([np.abs(ring - ring[0]).max() for ring in rings], list(map(len, rings)))
     sizes = np.array([sum(len(corners) + 1 for corners in own) for own in polygons], np.int64)
     return SparseRows.from_sizes(sizes, vertices)
 
@@ -79,10 +81,20 @@ def write_hole(polygon: np.ndarray, n: int, x: float, y: float, out: np.ndarray,
         return used
     if used + n + 1 > len(out):
         return -1
+    span = 0.0
     for k in range(n + 1):
         added = out[used + k]
         added.x, added.y, added.left = x + polygon[k % n, 0], y + polygon[k % n, 1], n + 1 - k
+        span = added.span = max(span, abs(added.x - out[used].x), abs(added.y - out[used].y))
+    out[used].span = span
     return used + n + 1
+
+
+@inlined
+def may_reach(vertices: np.ndarray, hole: int, box: tuple[float, float, float, float]) -> bool:
+    """False if the hole whose ring starts at this vertex is sure to miss a box."""
+    first, (left, bottom, right, top) = vertices[hole], box
+    return bool(max(max(left - first.x, first.x - right), max(bottom - first.y, first.y - top)) <= first.span)
 
 
 @subroutine
@@ -99,7 +111,7 @@ def hole_at(holes: SparseRows, area: int, x: float, y: float) -> int:
     """The first vertex of a hole of the area that holds (x, y), or NO_HOLE."""
     hole = holes.start[area]
     while hole < holes.start[area + 1]:
-        if is_inside(holes.items, hole, x, y):
+        if may_reach(holes.items, hole, (x, y, x, y)) and is_inside(holes.items, hole, x, y):
             return hole
         hole += holes.items[hole].left
     return NO_HOLE

@@ -27,13 +27,14 @@ from prnopt.compute.sparse_rows import SparseRows
 from prnopt.geometry.planar.convex_pieces import MOST_CORNERS, convex_pieces
 from prnopt.geometry.planar.primitives import Line, box_of, clip, copy_points, extent, length, turn
 from prnopt.geometry.visibility.holes import HOLE_VERTEX, box_around, write_hole
-from prnopt.geometry.visibility.los_areas import LosAreas
+from prnopt.geometry.visibility.los_areas import LosAreas, reach_of
 from prnopt.geometry.visibility.outline import VERTEX, cut_back, fit_box
 from prnopt.model.regions import simple_parts
 from prnopt.model.tolerance import MARGIN_SIDES
 
 # Those of a piece's and a source's edges, two for each pair of their corners, and those of a margin.
 _MOST_NORMALS = MOST_CORNERS + 3 + 6 * MOST_CORNERS + MARGIN_SIDES
+_BEYOND_RANGE = 1.01  # Shadows are cast this far, since a polygon may stand in for the range circle.
 _ROUNDING = 1 / 16  # The share of the noise by which a tangent may miss its corner.
 
 
@@ -152,6 +153,9 @@ def _cast_shadow(los_areas: LosAreas, area: int, casting: _Casting, which: int, 
         or own[3] - cy < scale * bottom - beyond
         or own[1] - cy > scale * top + beyond
     ):
+        return 0
+    away = length(max(0.0, own[0] - cx, cx - own[2]), max(0.0, own[1] - cy, cy - own[3]))
+    if away > scale * _BEYOND_RANGE * reach_of(los_areas, area) + 2 * beyond + los_areas.range_tolerance:
         return 0
     begin = pieces.corners.start[which]
     corners, rounding = pieces.corners.start[which + 1] - begin, _ROUNDING * los_areas.noise

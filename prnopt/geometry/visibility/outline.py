@@ -110,6 +110,14 @@ def cut_back(
     return n
 
 
+@inlined
+def _end_edge(outline: np.ndarray, n: int, point: Point, angle: float) -> int:
+    """Unlike `append`, it keeps an edge of no length. Near the centre, such an edge still spans an angle."""
+    added = outline[n]
+    added.x, added.y, added.bearing, added.kind = point[0], point[1], angle, WINDOW
+    return n + 1
+
+
 @subroutine
 def _cut_back_between(
     view: np.ndarray, centre: Point, a: Point, b: Point, bearings: Point, noise: float, out: np.ndarray
@@ -139,7 +147,7 @@ def _cut_back_between(
                 -turn(ax, ay, bx, by, last[0], last[1]),
             )
         if max(first_depth, last_depth) <= rounding:
-            m = append(out, append(out, m, tail, begin, kind), head, end, WINDOW)
+            m = _end_edge(out, append(out, m, tail, begin, kind), head, end)
             on_segment = False
             continue
         enter, leave, changed = max(begin, low), min(end, high), True
@@ -155,13 +163,12 @@ def _cut_back_between(
             else:
                 last, stop, leave = (x, y), (x, y), angle
         if begin < low or first_depth < 0:
-            m = append(out, append(out, m, tail, begin, kind), first, enter, WINDOW)
+            m = _end_edge(out, append(out, m, tail, begin, kind), first, enter)
             on_segment = False
         # A stretch of the segment that goes on from the one before only moves that one's end.
         m = m - 1 if on_segment else append(out, m, start, enter, WINDOW)
-        before, m = m, append(out, m, stop, leave, WINDOW)
-        on_segment = m > before
+        m, on_segment = _end_edge(out, m, stop, leave), True
         if end > high or last_depth < 0:
-            m = append(out, append(out, m, last, leave, kind), head, end, WINDOW)
+            m = _end_edge(out, append(out, m, last, leave, kind), head, end)
             on_segment = False
     return close(out, m) if changed else 0

@@ -16,6 +16,7 @@ from prnopt.compute.deadline import NO_DEADLINE, Deadline
 from prnopt.compute.parallel import Batch, collect, in_chunks
 from prnopt.compute.sparse_rows import SparseRows
 from prnopt.geometry.planar.primitives import Line, box_of, clip, copy_points, extent, turn
+from prnopt.geometry.visibility.holes import polygons_of_holes
 from prnopt.geometry.visibility.los_areas import LosAreas
 from prnopt.geometry.visibility.outline import vertex
 from prnopt.model import tolerance
@@ -73,6 +74,20 @@ def polygons_from(rings: SparseRows) -> np.ndarray:
         polygons[filled] = shapely.polygons(shapely.linearrings(rings.items, indices=indices))
     for i in np.flatnonzero(~shapely.is_valid(polygons)):
         polygons[i] = polygons_of(shapely.make_valid(polygons[i]))
+    return polygons
+
+
+def polygons_with_holes(los_areas: LosAreas, deadline: Deadline = NO_DEADLINE) -> np.ndarray:
+    """Each area as a shapely geometry, with its circles drawn from inside and its holes cut out."""
+    polygons = polygons_from(rings_of(los_areas, deadline=deadline))
+    for area in np.flatnonzero(los_areas.holes.sizes).tolist():
+        deadline.check()
+        holes = shapely.convex_hull(
+            [shapely.linestrings(ring) for ring in polygons_of_holes(los_areas.holes, area)]
+        )
+        polygons[area] = polygons_of(
+            polygons[area].difference(shapely.union_all(holes[shapely.area(holes) > 0]))
+        )
     return polygons
 
 

@@ -17,7 +17,7 @@ from shapely import Geometry
 from prnopt.compute.deadline import Deadline
 from prnopt.geometry.planar.triangles import bisect, hyper_triangulation
 from prnopt.geometry.visibility.los_areas import LosAreas
-from prnopt.geometry.visibility.polygons import polygons_from, rings_of
+from prnopt.geometry.visibility.polygons import polygons_from, polygons_with_holes, rings_of
 from prnopt.model import tolerance
 from prnopt.model.regions import simple_parts
 from prnopt.service.scene import Scene
@@ -114,7 +114,7 @@ def partition_of(
         if corners_only:
             whole = _from_corners(scene, cells, deadline)
         else:
-            whole = polygons_from(rings_of(scene.sight.of_cells(cells, deadline), deadline=deadline))
+            whole = polygons_with_holes(scene.sight.of_cells(cells, deadline), deadline)
         areas = _mountable_areas(scene, whole, deadline)
         unseen = shapely.is_missing(areas) & (splits_left > 0)
         kept_cells.append(cells[~unseen])

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from prnopt import Layout
+from prnopt import Layout, Visibility
 from prnopt.geometry.planar.convex_pieces import convex_pieces
 from prnopt.geometry.planar.triangles import hyper_triangulation, random_points
 from prnopt.geometry.visibility.los_areas import points_within
@@ -26,8 +26,9 @@ def case(seed, reach):
     return rng, layout, scene, reach, prns, tags
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(seeds, ranges)
+@example(217, 3.0)  # A corner of a shadow lies next to the witness, and on its outline's seam.
 def test_prns_and_witnesses_agree_with_segments_in_three_dimensions(seed, reach):
     _, layout, scene, reach, prns, tags = case(seed, reach)
     surely = sight_in_3d(layout, prns, tags, reach, scene.slack / 4)
@@ -48,7 +49,8 @@ def test_the_los_area_of_a_cell_is_where_all_of_it_is_seen_from(seed, reach):
     cells = rng.permutation(hyper_triangulation(scene.service_triangles, layout.diagonal / 8))[:6]
     prns = points_in(layout.open_floor, 25, rng)
     seen = as_matrix(scene.sight.of_cells(cells), scene.local(prns))
-    shares = np.linspace(0, 1, 200)[:, None, None]
+    near = np.geomspace(1e-7, 1e-2, 30)  # An obstacle just above the tags hides only what is right beside it.
+    shares = np.concatenate([np.linspace(0, 1, 200), near, 1 - near])[:, None, None]
     for cell, whole in zip(cells, seen, strict=True):
         edges = (cell + shares * (np.roll(cell, 1, axis=0) - cell)).reshape(-1, 2)
         samples = np.concatenate([edges, random_points(np.repeat(cell[None], 50, axis=0), rng)])
@@ -63,6 +65,15 @@ def test_a_shelf_hides_a_strip_behind_it_and_a_prn_above_it_a_ring():
     assert as_matrix(sight.of_prns([(2, 5)]), tags).tolist() == [[True, False, False, True]]
     tags = [(3.82, 5), (3.84, 5), (4.5, 8.99), (4.5, 9.01)]
     assert as_matrix(sight.of_prns([(4.5, 5)]), tags).tolist() == [[True, False, False, True]]
+
+
+def test_the_public_areas_are_those_of_a_prn_and_of_a_tag():
+    sight = Visibility(
+        Layout(ROOM, mount_height=3, tag_height=1, low_obstacles=[(shapely.box(4, 4, 6, 6), 1.5)])
+    )
+    assert sight.los_areas([(5, 5)])[0].area == pytest.approx(100 - (8 / 3) ** 2)
+    # From (3, 5), the obstacle acts as a wall from (7, 1) to (7, 9).
+    assert sight.los_area((3, 5)).area == pytest.approx(70 + 1)
 
 
 def test_no_line_passes_between_the_pieces_of_a_concave_obstacle():

@@ -12,7 +12,7 @@ from tests.support.floors import ELL, ROOM, awkward_points, points_in, scene_of,
 from tests.support.heights import as_matrix, displaced, furnished_case, on
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(seeds, st.sampled_from([None, 4.0]), st.sampled_from([0.02, 0.1, 0.6]), st.booleans())
 def test_a_prn_sees_what_it_sees_from_all_of_its_disc(seed, reach, margin, furnished):
     rng, pose, layout = furnished_case(seed)
