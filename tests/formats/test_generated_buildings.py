@@ -10,6 +10,7 @@ import shapely.ops
 from shapely import LineString, Point, affinity, box
 
 from prnopt import formats
+from prnopt.generate import generate
 from prnopt.model import InputError
 
 STYLES = ("double lines", "open double lines", "outlines", "hatches", "single lines")
@@ -147,3 +148,21 @@ def outcome(seed, path):
 def test_a_building_is_read_to_two_percent_or_warned_about(seed, tmp_path):
     found, fault = outcome(seed, tmp_path / "plan.dxf")
     assert found == "right" if fault in ("none", "crack") else found != "misread"
+
+
+@pytest.mark.parametrize("style", ["outline", "double lines", "hatches"])
+@pytest.mark.parametrize("family", ["apartment", "rooms", "pillars"])
+def test_the_generated_families_are_read_exactly_and_without_a_warning(family, style, tmp_path):
+    floor = affinity.rotate(generate(family, seed=1).floor, 20)
+    body = shapely.Polygon(floor.exterior).buffer(0.3, join_style="mitre") - floor
+    shapes = {
+        "outline": shapely.get_rings(floor),
+        "double lines": segments(body.boundary),
+        "hatches": shapely.get_parts(body),
+    }
+    document = ezdxf.new(units=6)
+    for shape in shapes[style]:
+        add(document.modelspace(), shape, "Walls")
+    document.saveas(tmp_path / "plan.dxf")
+    reading = formats.inspect(tmp_path / "plan.dxf")
+    assert (reading.layout.floor ^ floor).area < 0.002 * floor.area and not reading.warnings

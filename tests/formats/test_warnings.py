@@ -65,10 +65,35 @@ def test_a_yard_with_paving_and_dimensions_around_it_gets_no_warning(drawn):
     assert not formats.inspect(plan).warnings
 
 
-def test_a_room_sized_shape_is_doubted_on_a_wall_layer_and_not_on_one_for_obstacles(drawn):
-    (warning,) = formats.inspect(drawn(Walls=[OFFICES, box(3, 3, 8, 7)])).warnings
+def test_a_shape_that_is_drawn_as_a_room_is_doubted_and_a_bare_obstacle_is_not(drawn):
+    island = box(3, 3, 8, 7)
+    (warning,) = formats.inspect(drawn(Walls=[OFFICES, island, box(3.1, 3.1, 7.9, 6.9)])).warnings
     assert str(warning).startswith("20 m² inside the building were left out, at (5.5, 5.0).")
-    assert not formats.inspect(drawn(Walls=OFFICES, Obstacles=box(3, 3, 8, 7))).warnings
+    assert not formats.inspect(drawn(Walls=[OFFICES, island])).warnings
+
+
+def test_the_outlines_of_rooms_inside_that_of_the_building_are_not_lost_in_silence(drawn):
+    rooms = [box(x + 0.2, 0.2, x + 4.8, 4) for x in (0, 5, 10)]
+    assert shapely.area(formats.inspect(drawn(Walls=[OFFICES, *rooms])).left_out).sum() > 50
+
+
+def test_a_courtyard_with_walls_of_its_own_is_not_floor_in_silence(drawn):
+    yard = shapely.Polygon([(4, 3), (9, 3), (9, 7), (4, 6)])
+    floor = OFFICES - yard.buffer(0.3, join_style="mitre")
+    reading = formats.inspect(drawn(Walls=floor.buffer(0.3, join_style="mitre") - floor))
+    assert yard.contains(Point(reading.warnings[0].place))
+
+
+def test_a_door_that_is_a_closed_sector_on_the_wall_layer_is_no_obstacle(tmp_path):
+    document = ezdxf.new(units=6)
+    for ring in shapely.get_rings(WALLS):
+        document.modelspace().add_lwpolyline(ring.coords)
+    quarter_turn = 2**0.5 - 1  # As a bulge.
+    document.modelspace().add_lwpolyline(
+        [(15.2, 4, 0), (16.2, 4, quarter_turn), (15.2, 5, 0)], "xyb", close=True
+    )
+    document.saveas(tmp_path / "plan.dxf")
+    assert (formats.read(tmp_path / "plan.dxf", doors="open").floor ^ FLOOR).area < 0.01
 
 
 def test_floor_outside_the_outer_wall_is_warned_of(drawn):

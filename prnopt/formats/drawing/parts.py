@@ -11,7 +11,7 @@ from prnopt.formats.drawing.layers import Layers, kind_of
 from prnopt.formats.drawing.strokes import Drawing, Stroke, area_inside
 from prnopt.formats.walls import Plan, sizes
 from prnopt.formats.walls.linework import array_of, faces_of, filled, grown, is_roomy, network
-from prnopt.formats.walls.swings import split_off_doors
+from prnopt.formats.walls.swings import arc_of, fits_a_door, split_off_doors
 from prnopt.model import InputError, limits
 from prnopt.model.regions import simple_parts
 
@@ -22,7 +22,9 @@ def plan_of(drawing: Drawing, layers: Layers, lines: dict[str, Geometry], accoun
     """`lines` has the outlines of every layer."""
     walls, columns, doors, windows = map(drawing.strokes, layers[:4])
     _check_count(len(walls) * 2)  # At once, before any time goes into the lines.
-    wall_lines, solids = lines_of(walls), fills_of(walls)
+    sectors = [stroke for stroke in walls if _is_door_sector(stroke)]
+    wall_lines = lines_of([stroke for stroke in walls if not _is_door_sector(stroke)]) + _pieces(sectors)
+    solids = fills_of(walls)
     _check_size([*wall_lines, *solids])
     solids, outlines = _without_floor_fills(solids, wall_lines, account)
     column_lines = lines_of(columns)
@@ -46,6 +48,17 @@ def plan_of(drawing: Drawing, layers: Layers, lines: dict[str, Geometry], accoun
         passed_over={name: lines[name] for name in others},
         unlikely=[name for name in others if kind_of(name) == "other"],
         remedy="If it is a room, choose other --wall-layers or --door-layers, or mend the drawing.",
+    )
+
+
+def _is_door_sector(stroke: Stroke) -> bool:
+    """Whether a closed path is a door's swing, with both the open and the shut leaf drawn."""
+    if stroke.kind != "loop" or len(stroke.paths) > 4:
+        return False
+    arcs = filter(None, map(arc_of, stroke.paths[1:]))
+    return any(
+        fits_a_door(arc.radius) and np.hypot(*(stroke.paths[0] - arc.centre).T).min() < sizes.DOOR_PLAY
+        for arc in arcs
     )
 
 

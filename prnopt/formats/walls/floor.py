@@ -21,7 +21,13 @@ from prnopt.formats.walls.linework import array_of, faces_of, filled, grown, net
 from prnopt.formats.walls.masonry import masonry_among, thickness_of_masonry
 from prnopt.formats.walls.openings import openings_along, through_wall
 from prnopt.formats.walls.outlines import outlined_floor
-from prnopt.formats.walls.outside import note_porches, porches_among, warn_of_sheet_border, warn_of_storeys
+from prnopt.formats.walls.outside import (
+    note_porches,
+    porches_among,
+    warn_of_courtyards,
+    warn_of_sheet_border,
+    warn_of_storeys,
+)
 from prnopt.formats.walls.plan import Building, NoFloorError, Plan
 from prnopt.formats.walls.rooms import floor_of, solid_of
 from prnopt.formats.walls.standing import standing_room, without_shafts
@@ -63,11 +69,12 @@ def floor_between(plan: Plan, doors: str | None, account: Account, *, drafted: b
 
 def _check(building: Building, plan: Plan, account: Account, drafted: bool) -> None:
     try:
-        warn_of_left_out(building, plan, account)
+        warn_of_left_out(building, plan, account, drafted)
         warn_of_continued_walls(building, plan, account)
         _check_enclosure(building, plan, account)
         if not warn_of_sheet_border(building.floor, building.envelope, account):
             note_porches(building, account)
+            warn_of_courtyards(building.floor, account)
         if drafted:
             warn_of_storeys(building.floor, account)
     except shapely.errors.GEOSException:

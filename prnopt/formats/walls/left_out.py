@@ -14,25 +14,27 @@ from shapely import Geometry
 
 from prnopt.formats.account import Account, Closer, counted, extent_of
 from prnopt.formats.walls import sizes
-from prnopt.formats.walls.linework import array_of, faces_of, filled, opened, segments_of, touching
+from prnopt.formats.walls.linework import array_of, faces_of, filled, grown, opened, segments_of, touching
 from prnopt.formats.walls.plan import Building, Plan
 from prnopt.model.regions import polygons_of, simple_parts
 
 _NOOK_WIDTH, _NOOK_AREA = 1.2, 2.5  # Smaller spaces are walls, columns and ducts.
 _REAL_SHARE = 0.015  # Of the floor. Nooks that add up to more are warned of too.
 _MOST_SOLID = 0.4  # Share of a building. Even a small house with thick walls has less.
+_LARGEST_OBSTACLE = 0.25  # Share of a building.
 _LARGEST_STAIRS = 30.0  # Square metres.
 _BRIDGED_GAPS = (0.8, sizes.WIDEST_DOOR)  # Metres. Lines with gaps this wide still nearly enclose a space.
 _BESIDE = 0.45  # Metres within which a line counts as bounding a space.
 _LEAST_STRAY = 0.15  # Share of a lost room's outline that is wall with floor on neither side.
 _MOSTLY_WALLED = 0.55  # Over the half that any corner between two wings has.
 _NEARLY_ENCLOSED = 0.65  # Over what a corner has when a straight line closes it.
-_MOST_SEGMENTS = 4000  # Of one layer. The longest are kept, since short ones enclose no room.
+_SMALLEST_HOLE = 0.3  # Square metres that are clear of all lines. Less is a gap in a pattern.
+_MOST_SEGMENTS = 2000  # Of one layer. The longest are kept, since short ones enclose no room.
 
 
-def warn_of_left_out(building: Building, plan: Plan, account: Account) -> None:
+def warn_of_left_out(building: Building, plan: Plan, account: Account, drafted: bool) -> None:
     """Warn of the spaces in and beside the building that look like rooms and are not floor."""
-    _warn_of_closed_spaces(building, plan, account)
+    _warn_of_closed_spaces(building, plan, account, drafted)
     outdoors = _Outdoors(building, plan)
     explained: list[Geometry] = []
     found = {
@@ -56,7 +58,7 @@ def warn_of_left_out(building: Building, plan: Plan, account: Account) -> None:
         )
 
 
-def _warn_of_closed_spaces(building: Building, plan: Plan, account: Account) -> None:
+def _warn_of_closed_spaces(building: Building, plan: Plan, account: Account, drafted: bool) -> None:
     taken = shapely.union_all([building.floor, *plan.obstacles])
     solid = polygons_of(building.envelope.difference(taken))
     if building.floor.area and solid.area > _MOST_SOLID * (solid.area + building.floor.area):
@@ -76,12 +78,40 @@ def _warn_of_closed_spaces(building: Building, plan: Plan, account: Account) -> 
     if stairs := [space for space in spaces if _is_stairs(space, faces)]:
         account.dropped.append(f"{counted(len(stairs), 'flight')} of stairs: {extent_of(stairs)}.")
     spaces = _apart_from(spaces, stairs)
+    if drafted:
+        spaces = _unlike_obstacles(spaces, building)
     if is_much(spaces, building.floor):
         account.warn_left_out(
             spaces,
             "It was taken as solid, because it is a closed shape with no door, or is filled or patterned. "
             f"That is right for a courtyard or a large obstacle, and wrong for a room. {plan.remedy}",
         )
+
+
+def _unlike_obstacles(spaces: list[Geometry], building: Building) -> list[Geometry]:
+    """The spaces that may be rooms. A bare outline is an obstacle, in a plan whose walls are outlines too."""
+    floor, segments = building.floor, shapely.linestrings(segments_of(building.walls))
+    middles = shapely.centroid(segments)
+    across_lines = grown(grown(floor, sizes.LINE_THICKNESS), -2 * sizes.LINE_THICKNESS)
+    shapely.prepare([across_lines, floor])
+    if shapely.length(segments[shapely.contains(across_lines, middles)]).sum() > 2 * sizes.WIDEST_DOOR:
+        return spaces  # Walls are single lines here, so an outline may well be a room.
+    tree = shapely.STRtree(segments)
+
+    def may_be_room(space: Geometry) -> bool:
+        core = space.buffer(-sizes.SMALL_GAP / 2)
+        lines_inside = shapely.length(
+            shapely.intersection(segments[tree.query(core, "intersects")], core)
+        ).sum()
+        # The outlines of rooms lie a wall's thickness apart, and that gap was taken for floor.
+        near, far = (grown(space, reach).exterior for reach in (sizes.LINE_THICKNESS, sizes.THICKEST_WALL))
+        hemmed_in = (
+            near.intersection(floor).length / near.length - far.intersection(floor).length / far.length
+        )
+        large = space.area > _LARGEST_OBSTACLE * building.envelope.area
+        return bool(lines_inside > space.length / 4 or hemmed_in > 0.5 or large)
+
+    return [space for space in spaces if may_be_room(space)]
 
 
 def _is_stairs(space: Geometry, faces: np.ndarray) -> bool:
@@ -116,14 +146,29 @@ def _near(geometries: Iterable[Geometry], distance: float) -> Geometry:
 
 def _enclosed(swollen: Geometry, gap: float) -> list[Geometry]:
     """The spaces that some lines nearly enclose, from all that lies within half a `gap` of those lines."""
-    whole = filled([swollen])
-    holes = simple_parts(whole.difference(swollen))
+    parts = simple_parts(swollen)
+    parts = parts[shapely.get_num_interior_rings(parts) > 0]
+    holes = np.array([shapely.Polygon(ring) for part in parts for ring in part.interiors], dtype=object)
+    holes = holes[shapely.area(holes) > _SMALLEST_HOLE]
     if not len(holes):
         return []
     # Sharp corners bring back those of the space, but would also reach out through its gaps.
     spaces = shapely.make_valid(shapely.buffer(holes, gap / 2, join_style="mitre", mitre_limit=2))
-    inside = whole.buffer(-0.45 * gap, quad_segs=2)
-    return list(array_of(polygons_of(polygons_of(space).intersection(inside)) for space in spaces))
+    inside = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(parts))).buffer(
+        -0.45 * gap, quad_segs=2
+    )
+    return list(simple_parts(polygons_of(polygons_of(shapely.union_all(spaces)).intersection(inside))))
+
+
+def _joined_to(swollen: Geometry, segments: np.ndarray, gap: float) -> np.ndarray:
+    """The segments that a chain of gaps no wider than `gap` links to some swollen walls."""
+    tree = shapely.STRtree(segments)
+    joined = np.zeros(len(segments), dtype=bool)
+    found = tree.query(swollen, "dwithin", gap / 2)
+    while len(found := np.unique(found[~joined[found]])):
+        joined[found] = True
+        found = tree.query(segments[found], "dwithin", gap)[1]
+    return segments[joined]
 
 
 class _Bounds(NamedTuple):
@@ -146,6 +191,7 @@ class _Outdoors:
         edges = edges[~shapely.covers(building.envelope, edges)]
         self.walls = array_of([building.envelope, self.indoors, *shapely.simplify(edges, 0.02)])
         self.beside_walls = _near(self.walls, _BESIDE)
+        shapely.prepare(self.beside_walls)
         self.hull = shapely.GeometryCollection(list(self.walls)).convex_hull.buffer(_BESIDE)
         self.bridged = {gap: _near(self.walls, gap / 2) for gap in _BRIDGED_GAPS}
         columns = [
@@ -177,7 +223,13 @@ class _Outdoors:
         bounds = self._bounds(space)
         if bounds.walled > 0.75 and touching(self.entrances, [space], _BESIDE).sum() >= 3:
             return True
-        return bounds.walled > _NEARLY_ENCLOSED and bounds.stray > _LEAST_STRAY
+        if bounds.walled < _NEARLY_ENCLOSED or bounds.stray < _LEAST_STRAY:
+            return False
+        # The lines of a title block may also be near the building, but they are not joined to it.
+        groups = simple_parts(self.bridged[_BRIDGED_GAPS[0]])
+        joined = shapely.union_all(groups[shapely.intersects(groups, self.indoors)])
+        beside_building = space.dwithin(self.indoors, sizes.THICKEST_MASONRY)
+        return not beside_building or space.dwithin(self.stray.intersection(joined), _BESIDE)
 
     def closed_by(self, lines: Geometry, unlikely: bool) -> list[Geometry]:
         """The rooms that a further layer would enclose. An `unlikely` layer needs stray walls as evidence."""
@@ -188,8 +240,16 @@ class _Outdoors:
             return []
         spaces = []
         for gap, walls in self.bridged.items():
-            spaces += self._merged(_enclosed(walls.union(_near(segments, gap / 2)), gap))
-        spaces = [space for space in spaces if touching(segments, [space], _BESIDE).any()]
+            joined = (
+                _joined_to(walls, segments, gap)
+                if self.stray.is_empty and not len(self.unused_doors)
+                else segments
+            )
+            if len(joined):
+                spaces += self._merged(_enclosed(walls.union(_near(joined, gap / 2)), gap))
+        candidates = np.array(spaces, dtype=object)
+        near = touching(candidates, [*self.walls, *self.unused_doors], sizes.THICKEST_WALL)
+        spaces = list(candidates[near & touching(candidates, segments, _BESIDE)])
         return self._merged([space for space in spaces if self._is_room(space, segments, unlikely)])
 
     def _is_room(self, space: Geometry, segments: np.ndarray, unlikely: bool) -> bool:
@@ -238,7 +298,6 @@ class _Outdoors:
         parts = simple_parts(lines)
         parts = shapely.simplify(parts[~shapely.covers(self.indoors, parts)], 0.02)
         segments = shapely.linestrings(segments_of(parts))
-        shapely.prepare(self.beside_walls)
         segments = segments[~shapely.covers(self.beside_walls, segments)]
         return segments[np.argsort(-shapely.length(segments))[:_MOST_SEGMENTS]]
 

@@ -18,6 +18,7 @@ _LARGEST_PORCHES = 0.1  # Share of the floor.
 _JUTTING = 0.45  # Share of its outline that faces outdoors. A room with one glass front has less.
 _SMALLEST_FRAMED = 0.1  # Share of a sheet that the plan on it covers.
 _SMALLEST_STOREY = 25.0  # Square metres.
+_MOSTLY_OPEN = 0.7  # Share of the floor that is in one part.
 _MOST_STOREYS = 12
 _ALIKE = 0.8  # The least ratio of the lengths, and of the widths, of two storeys of one building.
 
@@ -75,6 +76,9 @@ def warn_of_sheet_border(floor: Geometry, envelope: Geometry, account: Account) 
             continue
         parts = simple_parts(floor)
         for margin in parts[shapely.dwithin(parts, sheet.exterior, sizes.LINE_THICKNESS)]:
+            # Partitions meet an outer wall, and lengthen its inner face. Nothing meets a border so.
+            if margin.exterior.length > 1.1 * sheet.length:
+                continue
             if (plan := _largest_building(margin, floor)).area > _SMALLEST_FRAMED * sheet.area:
                 outside = margin.difference(plan)
                 account.warn(
@@ -98,6 +102,21 @@ def _largest_building(margin: Geometry, floor: Geometry) -> Geometry:
         rooms = outline.intersection(floor.difference(margin)).area + whole.area - group.area
         buildings += [outline] if rooms > outline.area / 5 else []
     return max(buildings, key=shapely.area, default=shapely.Polygon())
+
+
+def warn_of_courtyards(floor: Geometry, account: Account) -> None:
+    """In a plan whose rooms all open into one another, a closed space amid them is likely to be outdoors."""
+    main, *others = sorted(simple_parts(floor), key=lambda part: -part.area)
+    if account.doors or not others or main.area < _MOSTLY_OPEN * floor.area:
+        return
+    # Grown across the walls that join the closed space to the outer wall.
+    around = filled([main.buffer(sizes.THICKEST_WALL, quad_segs=2)])
+    if is_much(inner := [part for part in others if around.contains(part)], floor):
+        account.warn(
+            f"{square_metres(shapely.area(inner).sum())} of floor have no way in, {largest_at(inner)}. "
+            "If that is a courtyard or a shaft and not a room, give it a --no-service zone.",
+            inner,
+        )
 
 
 def warn_of_storeys(floor: Geometry, account: Account) -> None:
