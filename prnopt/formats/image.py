@@ -41,10 +41,14 @@ def read(path: Path, options: ReadOptions) -> Reading:
             raise InputError(f"the image does not say how large it was printed. {_scale_hint(path, width)}")
         pixel *= 0.0254 / pixels.dpi
         account.assumed.append(f"The image says that it has {pixels.dpi:.0f} pixels an inch.")
-    number("--scale (metres a pixel)", pixel, 1e-4, 10)
+    _check_pixel(pixel)
     account.frame = Frame("px", (1 / pixel, 0.0, 0.0, 0.0, -1 / pixel, float(height)))
     shades = np.where(pixels.opaque, pixels.shade, 255)
     return replace(read_shades(shades, pixel, options, account, path.stem, "image"), pages=pixels.pages)
+
+
+def _check_pixel(pixel: float) -> None:
+    number("--scale (metres a pixel)", pixel, 1e-4, 10)
 
 
 def _scale_hint(path: Path, width: int) -> str:
@@ -59,7 +63,7 @@ def read_shades(
     shades: np.ndarray, pixel: float, options: ReadOptions, account: Account, name: str, format: str
 ) -> Reading:
     """Read shades from 0 to 255, with the bottom row first, at `pixel` metres each."""
-    number("--scale (metres a pixel)", pixel, 1e-4, 10)
+    _check_pixel(pixel)
     if options.crop:
         shades = _reaching_into(shades, window_in(account.frame, options.crop), pixel)
     if (grey := float(((shades > 64) & (shades < 192)).mean())) > _MOST_GREY:

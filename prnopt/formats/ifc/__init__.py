@@ -129,11 +129,12 @@ def _note_spaces_outside(spaces: list[tuple[Any, Geometry]], floor: Geometry, ac
         )
     warned = shapely.union_all([shapely.Polygon(), *account.left_out])
     rooms = {
-        name: area for name, area in outside.items() if not re.search(_OUTDOOR_WORDS, name, re.IGNORECASE)
+        name: area
+        for name, area in outside.items()
+        if not re.search(_OUTDOOR_WORDS, name, re.IGNORECASE)
+        and area.intersection(warned).area < area.area / 2
     }
-    if rooms := {
-        name: area for name, area in rooms.items() if area.intersection(warned).area < area.area / 2
-    }:
+    if rooms:
         account.warn_left_out(
             list(rooms.values()),
             f"The model has the spaces {', '.join(rooms)} there, but no walls around them. Unless they are "

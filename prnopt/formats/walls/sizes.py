@@ -10,6 +10,7 @@ THICKEST_MASONRY = 1.5  # The same, for strips that make up most of a building's
 LARGEST_COLUMN = 1.5
 SMALLEST_ROOM = 1.0  # Square metres.
 ROOM_WIDTH, ROOM_AREA = 2.0, 5.0  # The smallest space whose loss alone is warned of.
+NOOK_WIDTH, NOOK_AREA = 1.2, 2.5  # A smaller space that is not floor is a wall, a column or a duct.
 LARGEST_SHAFT = 3.0  # Square metres. A space up to this without a door is no room, if rooms have doors.
 SIMPLIFY = 0.004
 NARROWEST_GAP = 0.25  # Floor that is narrower is left out.
