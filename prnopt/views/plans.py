@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
     from prnopt.formats.reading import Reading, SourceLayer
 
+_SIZE = (11, 10)  # Inches. Large, since the picture is searched for single missing lines.
 _LEFT_OUT = "#f0e442"
 _HUES = ("#d55e00", "#009e73", "#cc79a7", "#0072b2", "#e69f00", "#7b3294", "#56b4e9", "#8c6d31")
 _DASHES: tuple[Any, ...] = ("solid", (0, (4, 1.5)))
@@ -53,7 +54,8 @@ def plot_reading(reading: Reading, ax: Axes | None = None) -> Axes:
     from matplotlib.patches import Patch, PathPatch
 
     layers = [layer for layer in reading.source_layers if not layer.hidden or layer.role != "passed over"]
-    ax = plot_layout(reading.layout, ax, None if layers else reading.source_lines)
+    ax = ax or new_figure(*_SIZE).add_subplot()
+    plot_layout(reading.layout, ax, None if layers else reading.source_lines)
     legend = ax.get_legend()
     keys = (
         {t.get_text(): key for t, key in zip(legend.texts, legend.legend_handles, strict=True)}
@@ -90,7 +92,7 @@ def plot_reading(reading: Reading, ax: Axes | None = None) -> Axes:
 
 def plot_layers(layers: Sequence[SourceLayer], frame: Frame, in_metres: bool, title: str) -> Axes:
     """Draw the layers of a drawing in which no floor was found, so that the right ones can be chosen."""
-    ax = new_figure(9, 8).add_subplot(aspect="equal")
+    ax = new_figure(*_SIZE).add_subplot(aspect="equal")
     shown = [layer for layer in layers if not layer.hidden] or list(layers)
     keys = _draw_layers(ax, shown, "m" if in_metres else "", faint=False)
     ax.update_datalim(np.reshape(shapely.total_bounds([layer.lines for layer in shown]), (2, 2)))

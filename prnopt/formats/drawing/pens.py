@@ -34,16 +34,12 @@ def wall_pens(drawing: Drawing, layers: list[str]) -> list[str]:
     totals = {name: float(shapely.length(segments).sum()) for name, segments in long.items()}
     if max(amounts.values(), default=0) < _LEAST_WALLS * max(totals.values(), default=0):
         amounts = totals  # The walls are single lines.
-    likely = [
-        name
-        for name in layers
-        if amounts[name] > _LEAST_WALLS * max(amounts.values())
-        or amounts[name] > _length(drawing.layers[name]) / 2
-    ]
+    main = [name for name in layers if amounts[name] > _LEAST_WALLS * max(amounts.values())]
+    likely = [name for name in layers if name in main or amounts[name] > _length(drawing.layers[name]) / 2]
     # Filled walls count as heaviest of all, but other walls may be outlined beside them.
-    heaviest = max((drawing.pens[name] for name in likely if drawing.pens[name] < math.inf), default=0.0)
+    heaviest = max((drawing.pens[name] for name in main if drawing.pens[name] < math.inf), default=0.0)
     least = _NEARLY_AS_HEAVY * heaviest
-    if heaviest == 0 and any(drawing.pens[name] for name in likely):
+    if heaviest == 0 and any(drawing.pens[name] for name in main):
         least = math.inf
     return [name for name in likely if drawing.pens[name] >= least]
 
