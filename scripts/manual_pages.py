@@ -22,6 +22,7 @@ UNLISTED = {
         "prnopt.model.result.Unserved",
         "prnopt.model.result.Certificate",
         "prnopt.model.result.ModelOutcome",
+        "prnopt.model.dop_summary.DopSummary",
         "prnopt.model.frame.Frame",
         "prnopt.model.comparison.Comparison",
         "prnopt.bound.Bounds",

@@ -2,6 +2,7 @@
 
 import doctest
 import importlib
+import inspect
 import shutil
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import shapely
 from matplotlib import pyplot
 
 import prnopt
+from tests.released.interface import public_names, resolved
 
 ROOT = Path(__file__).parents[1]
 
@@ -33,3 +35,15 @@ def test_the_example_runs(example, tmp_path, monkeypatch):
     outcome = doctest.DocTestRunner(verbose=False).run(example, out=report.append)
     pyplot.close("all")
     assert not outcome.failed, "".join(report)
+
+
+def test_every_public_function_and_class_has_an_example_and_names_its_parameters():
+    lacking = []
+    for name in public_names():
+        if callable(target := resolved(name)):
+            text = inspect.getdoc(target) or ""
+            parameters = inspect.signature(target).parameters if inspect.isfunction(target) else ()
+            section = text.partition("Parameters\n---")[2]
+            lacking += [f"{name}: {word}" for word in parameters if word not in section]
+            lacking += [] if ">>> " in text else [f"{name}: an example"]
+    assert lacking == []

@@ -127,14 +127,27 @@ class ModelOutcome:
 
 @dataclass(frozen=True)
 class Certificate:
-    """The evidence for one lower bound.
+    """The evidence for one lower bound, from which `verify` can check it again.
 
-    `points` are the hidden set or the witnesses. `weights` are whole numbers, one for each point. With a
-    `radius`, each witness stands for a disc of floor. On a floor whose parts were bounded one by one, `parts`
-    has the new PRNs proved for each.
+    Attributes
+    ----------
+    points : tuple of (x, y)
+        The witnesses: points of the service area on which the bound rests.
+    weights : tuple of int or None
+        For the LP bound, the weight of each witness.
+    excluded : tuple or None
+        For the separation bound, the convex polygons that are taken out of each witness's LoS area.
+    cell_sizes : tuple of float or None
+        What the separation bound has instead in files of format version 1: a cell size for each part.
+    radius : float or None
+        If it is set, each witness stands for a disc of floor with this radius.
+    parts : tuple of int or None
+        If the floor's parts were bounded one by one, the number of new PRNs that is proved for each.
 
-    The separation bound lists for each point the convex polygons that are `excluded` from its LoS area. In
-    files of format version 1 it has `cell_sizes` instead, one for each part.
+    Examples
+    --------
+    >>> prnopt.solve(prnopt.Problem(prnopt.read("comb")), "mcc").certificate["hidden-set"]
+    <Certificate of 5 points>
     """
 
     points: Points
