@@ -36,7 +36,7 @@ __all__ = [
     "verify",
 ]
 
-# These packages are imported when they are first used, so that `import prnopt` stays quick.
+# Those of these packages that a solve does not need are imported on first use, to keep start-up quick.
 _PACKAGES = ("analysis", "formats", "generate", "studies", "views")
 
 if TYPE_CHECKING:

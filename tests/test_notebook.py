@@ -57,7 +57,7 @@ def test_plot_uses_the_given_axes_or_else_a_figure_that_pyplot_shows(result):
 def test_packages_load_when_they_are_first_used():
     code = """
 import sys, prnopt
-assert not {"prnopt.views", "prnopt.analysis", "prnopt.generate", "prnopt.studies"} & {*sys.modules}
+assert not {"prnopt.views", "prnopt.generate", "prnopt.studies", "matplotlib"} & {*sys.modules}
 prnopt.views.plot_result, prnopt.analysis.dop, prnopt.formats.export
 prnopt.generate.generate, prnopt.studies.run_study
 assert not hasattr(prnopt, "view")

@@ -148,7 +148,7 @@ def read(
     ----------
     source : str or path
         A plan's file, or the bare name of a layout that ships with prnopt.
-    units, wall_layers, door_layers, level, doors, scale, page, crop
+    units, wall_layers, door_layers, level, doors, scale, page, crop, layer_heights, heights
         As for `prnopt.formats.inspect`, which also says what was assumed and dropped.
 
     Returns
