@@ -48,8 +48,9 @@ class GreedyConstruction:
         scene, counts_allowed = self.scene, None
         if not len(self.prns):
             self._serve(spread(scene, scene.view_size / 2.5, _MOST_WITNESSES, self.rng))
+        remaining = scene
         for done in range(_MOST_ROUNDS + 1):
-            unserved = scene.unserved(self.prns, self.deadline.lifted(), ARC_DEPTH)
+            unserved = remaining.unserved(self.prns, self.deadline.lifted(), ARC_DEPTH)
             if not len(unserved.areas):
                 break
             parts = scene.part_of(unserved.probes)
@@ -64,6 +65,8 @@ class GreedyConstruction:
             if not still_open.any():
                 break
             self._serve_gaps(Pieces(*(column[still_open] for column in unserved)))
+            # PRNs are only ever added, so a cell that is served need not be checked again.
+            remaining = remaining.subproblem(scene.existing, np.unique(unserved.cells))
         return unserved
 
     def _serve_gaps(self, gaps: Pieces) -> None:

@@ -29,6 +29,8 @@ _LEAST_OPEN_FLOOR = (
 _SHIFTS = 4  # Shifts of the lattice that are tried along each axis.
 _SPACINGS = np.linspace(2.0, 0.3, 18)  # Tried in turn, in ranges. A large MSD can rule out the small ones.
 _BISECTIONS = 9
+# Shares of the range. In a single step, the outlines of thousands of obstacles would all cross one another.
+_EROSION_STEPS = (1 / 16, 1 / 16, 1 / 8, 1 / 4, 1 / 2)
 
 
 class Pattern(NamedTuple):
@@ -95,7 +97,9 @@ def _sparsest_lattice(scene: Scene) -> tuple[Pattern, float]:
 
 def _open_floor(scene: Scene) -> Geometry:
     """The service area, less all that is narrower than twice the range."""
-    inner = scene.service.simplify(scene.reach / 50).buffer(-scene.reach, join_style="mitre")
+    inner = scene.service
+    for share in _EROSION_STEPS:
+        inner = inner.simplify(scene.reach / 50).buffer(-share * scene.reach, join_style="mitre")
     return inner.buffer(scene.reach, join_style="mitre", mitre_limit=1.5)
 
 
