@@ -228,6 +228,7 @@ def place(p: Point) -> str:
 # Part 2. Reading the file. A decimal number means exactly what is written.
 
 NUMBER, INTEGER, NATURAL, POSITIVE = "a number", "an integer", "an integer from 0", "an integer from 1"
+LEAST = {NATURAL: 0, POSITIVE: 1}
 POINT, LINE, WEIGHTS = (INTEGER, INTEGER, POSITIVE), (INTEGER, INTEGER, INTEGER), [(NATURAL, NATURAL)]
 TRIANGLES = [[(NATURAL, NATURAL, NATURAL)]]
 
@@ -271,12 +272,9 @@ def expect_format(value: Any, form: Any, name: str) -> None:
         expect(len(value) == len(forms), f"{name} has a list of the wrong length")
         for item, inner in zip(value, forms, strict=True):
             expect_format(item, inner, name)
-    elif (
-        (type(value) is not int and (form, type(value)) != (NUMBER, Decimal))
-        or (form == NATURAL and value < 0)
-        or (form == POSITIVE and value < 1)
-    ):
-        raise Unreadable(f"{name} must hold {form}")
+    else:
+        whole = type(value) is int and value >= LEAST.get(form, value)
+        expect(whole or (form == NUMBER and type(value) is Decimal), f"{name} must hold {form}")
 
 
 def pick(items: Sequence[Item], index: int) -> Item:
@@ -313,9 +311,7 @@ def parse(data: bytes) -> Any:
 
 def read_wkt(text: Any, name: str) -> Region:
     expect(isinstance(text, str), f"{name} must be WKT")
-    expect(
-        max(map(text.count, "(, ")) <= 3 * MAX_ITEMS, f"{name} is over the limit of {MAX_ITEMS:,} vertices"
-    )
+    expect(len(text) <= 100 * MAX_ITEMS, f"{name} is too long for the limit of {MAX_ITEMS:,} vertices")
     expect(text.count("COLLECTION") <= 100, f"{name} is nested too deeply")
     tokens, region = re.findall(r"[(),]|[^\s(),]+", text)[::-1], Region([], [])
 
@@ -383,9 +379,7 @@ class Problem:
         self._read_layout(document["layout"])
         self._read_requirement(document["requirement"])
         prns = document.get("prns")
-        expect(
-            isinstance(prns, list) and all(isinstance(prn, dict) for prn in prns), "prns must list objects"
-        )
+        expect(isinstance(prns, list) and all(type(prn) is dict for prn in prns), "prns must list objects")
         expect(len(prns) + len(self.existing) <= MAX_ITEMS, f"the PRNs are over the limit of {MAX_ITEMS:,}")
         self.prns = [point_at(number(p.get("x"), "a PRN's x"), number(p.get("y"), "a PRN's y")) for p in prns]
         self.heights = [number(prn["z"], "a PRN's z") for prn in prns if prn.get("z") is not None]
@@ -426,13 +420,15 @@ class Problem:
 
 def replay(roots: Iterable[Item], nodes: list[Any], children: Callable[[Item, Any], Sequence[Item]]) -> None:
     """Visit each node with what it stands for. `children` checks the node and says what its children do."""
-    waiting = [(root, 0) for root in roots][::-1]
-    for node in nodes:
-        require(waiting, "a tree has more nodes than its cuts and branches make")
-        item, depth = waiting.pop()
-        expect(depth <= MAX_DEPTH, "a tree is over the limit on its depth")
-        waiting += [(child, depth + 1) for child in reversed(children(item, node))]
-    require(not waiting, "a tree ends before all its leaves are dealt with")
+    unread = nodes[::-1]
+    for root in roots:
+        waiting = [(root, 0)]
+        while waiting:
+            require(unread, "a tree ends before all its leaves are dealt with")
+            item, depth = waiting.pop()
+            expect(depth <= MAX_DEPTH, "a tree is over the limit on its depth")
+            waiting += [(child, depth + 1) for child in reversed(children(item, unread.pop()))]
+    require(not unread, "a tree has more nodes than its cuts and branches make")
 
 
 def halves(cell: Convex, cut: Line) -> list[Convex]:
@@ -502,14 +498,12 @@ def check_relaxed_rules(problem: Problem, relaxed: Relaxed, tolerance: Fraction)
     diagonal_squared = (max(xs) - min(xs)) ** 2 + (max(ys) - min(ys)) ** 2
     require(tolerance**2 <= MAX_TOLERANCE**2 * diagonal_squared, "the tolerance is too large")
     require(0 <= relaxed.msd <= problem.msd, "the relaxed MSD is not from 0 to the stated one")
-    require(relaxed.msd >= problem.msd - tolerance, "the MSD is relaxed by more than the tolerance")
+    require(relaxed.msd >= problem.msd - tolerance, "the MSD is relaxed too far")
     require((problem.range is None) == (relaxed.reach_squared is None), "only one of the ranges is unlimited")
     if problem.range is not None and relaxed.reach_squared is not None:
         range_squared = relaxed.reach_squared + problem.drop**2
         require(range_squared >= problem.range**2, "the relaxed range is shorter than the stated one")
-        require(
-            range_squared <= (problem.range + tolerance) ** 2, "the range is relaxed beyond the tolerance"
-        )
+        require(range_squared <= (problem.range + tolerance) ** 2, "the range is relaxed too far")
 
 
 def check_relaxed_floor(floor: Region, relaxed: Polygon, tolerance: Fraction, tree: dict[str, Any]) -> None:
@@ -727,18 +721,15 @@ def check_candidates(mountable: Region, rows: list[Row], most_new: int, bound: d
 
     def children(item: tuple[Convex, set[int]], node: dict[str, Any]) -> list[tuple[Convex, set[int]]]:
         cell, dropped = item[0], node.get("drop", [])
-        require(
-            not any(pick(rows, index).may_meet(cell) for index in dropped), "a cell may meet a dropped row"
-        )
+        for index in dropped:
+            require(not pick(rows, index).may_meet(cell), "a cell may meet a row that it drops")
         kept = item[1].difference(dropped)
         if "cut" in node:
             return [(half, kept) for half in halves(cell, node["cut"])]
         weight = sum(weights[index] for index in kept)
         require(weight <= bound["heaviest"], "a cell weighs more than the heaviest")
         if "candidate" in node:
-            require(
-                kept <= pick(candidates, node["candidate"]), "a cell may meet a row that its candidate lacks"
-            )
+            require(kept <= pick(candidates, node["candidate"]), "a cell has a row that its candidate lacks")
         else:
             require(weight + others < demand, "a cell is not light, and has no candidate")
         return []

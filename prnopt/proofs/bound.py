@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from prnopt.check_proof import NotProved
+from prnopt.check_proof import MAX_BYTES, NotProved
 from prnopt.compute.deadline import Deadline, OutOfTime
 from prnopt.milp.cover import Cover, binding_rows, useful_columns
 from prnopt.model import Certificate, Result
@@ -19,16 +20,25 @@ from prnopt.proofs.rows import Rows
 from prnopt.proofs.trees import Node
 
 _ATTEMPT_SHARE = 0.85  # Of the time that is left. The rest is kept for proving a lower value.
+_MOST_BYTES = 0.8 * MAX_BYTES  # The rest of a proof file is for the result and its coverage.
 _WEIGHT_SCALE = 10**6  # Duals become whole numbers at this scale.
 
 
 class _Attempt(NamedTuple):
-    """To prove `value` from some certificates; or, if it `may_branch` not, as much of it as the LP gives."""
+    """To prove `value` from some certificates. Without `may_branch`, the LP's value will do if it is less."""
 
     value: int
     name: str
     certificates: list[Certificate]
     may_branch: bool = True
+
+
+class _Model(NamedTuple):
+    """A covering model: the `rows` that it has, a `table` of candidates by those, and their `demands`."""
+
+    rows: np.ndarray
+    table: np.ndarray
+    demands: np.ndarray
 
 
 def best_bound(
@@ -38,11 +48,13 @@ def best_bound(
     best, value, setbacks = None, len(relaxation.stated.existing), []
     for attempt in _attempts(result):
         if attempt.value <= value:
-            break
+            continue
         try:
             how_much = attempt.value if attempt.may_branch else "as much as needs no branching"
             say(f"proving the {attempt.name} bound: {how_much}")
             bound = _bound(relaxation, attempt, deadline.share(_ATTEMPT_SHARE))
+            if len(json.dumps(bound, separators=(",", ":"))) > _MOST_BYTES:
+                raise NotProved("the proof is larger than the checker takes")
             if bound["value"] > value:
                 best, value = bound, bound["value"]
         except (NotProved, OutOfTime) as error:
@@ -70,39 +82,47 @@ def _attempts(result: Result) -> Iterator[_Attempt]:
     ]
     for attempt in sorted(attempts, key=lambda a: (-a.value, sum(len(own.points) for own in a.certificates))):
         yield attempt
-        if _given_weights(attempt) is None:
+        if not _has_weights(attempt):
             yield attempt._replace(value=attempt.value - 1, may_branch=False)
 
 
-def _given_weights(attempt: _Attempt) -> np.ndarray | None:
-    """The weights by which the certificate proves its bound without branching, if it has some."""
-    certificate, *others = attempt.certificates
-    if others or attempt.name == "parts":
-        return None
-    if attempt.name == "hidden-set":
-        return np.ones(len(certificate.points), np.int64)
-    if certificate.weights is None or len(certificate.parts or ()) > 1:
-        return None
-    return np.array(certificate.weights, np.int64)
+def _has_weights(attempt: _Attempt) -> bool:
+    """Whether one set of weights in the certificate proves the whole bound. A hidden set's are all 1."""
+    certificate = attempt.certificates[0]
+    weighted = any(certificate.weights or ()) and len(certificate.parts or ()) <= 1
+    return attempt.name == "hidden-set" or (weighted and attempt.name != "parts")
 
 
 def _bound(relaxation: Relaxation, attempt: _Attempt, deadline: Deadline) -> dict[str, Any]:
-    rows, existing = Rows(relaxation, attempt.certificates), len(relaxation.stated.existing)
-    most_new = attempt.value - 1 - existing
-    if (weights := _given_weights(attempt)) is not None:
+    rows = Rows(relaxation, attempt.certificates)
+    most_new = attempt.value - 1 - len(relaxation.stated.existing)
+    if _has_weights(attempt):
+        weights = np.array(attempt.certificates[0].weights or [1] * rows.total, np.int64)
         return _by_weights(relaxation, rows, weights, most_new, deadline)
-    names, table, demands = _reduced(rows.cover(deadline), deadline)
-    solution = CoverLp(table, demands, deadline).solve()
-    weights = np.rint(_WEIGHT_SCALE * solution.duals).astype(np.int64)
-    supply, demand = table @ weights, int(weights @ demands)
-    heaviest = max(1, int(supply.max(initial=0)))
-    if not attempt.may_branch:
-        most_new = min(most_new, math.ceil(demand / heaviest) - 1)
-    if demand > most_new * heaviest:
-        spread = np.zeros(rows.total, np.int64)
-        spread[names] = weights
-        return _by_weights(relaxation, rows, spread, most_new, deadline)
-    light = demand - (most_new - 1) * heaviest - 1
+    model = _reduced(rows.cover(deadline), deadline)
+    if not len(model.demands):
+        raise NotProved("its witnesses demand nothing")
+    duals = CoverLp(model.table, model.demands, deadline).solve().duals
+    weights = np.rint(_WEIGHT_SCALE * duals).astype(np.int64)
+    lp_bound = math.ceil(int(weights @ model.demands) / max(1, int((model.table @ weights).max())))
+    if attempt.may_branch and lp_bound <= most_new:
+        return _by_branching(relaxation, rows, model, weights, most_new, deadline)
+    of_all_rows = np.zeros(rows.total, np.int64)
+    of_all_rows[model.rows] = weights
+    return _by_weights(relaxation, rows, of_all_rows, min(most_new, lp_bound - 1), deadline)
+
+
+def _by_branching(
+    relaxation: Relaxation, rows: Rows, model: _Model, weights: np.ndarray, most_new: int, deadline: Deadline
+) -> dict[str, Any]:
+    """The LP's duals, as `weights`, rule out the light candidates, and a branching tree rules out the rest.
+
+    The branching tree comes first, since the mountable set need only be cut along the rows that it uses.
+    """
+    names, table, demands = model
+    supply = table @ weights
+    heaviest = int(supply.max())
+    light = int(weights @ demands) - (most_new - 1) * heaviest - 1
     table = table[supply > light]
     branching = branching_tree(table, demands, most_new, deadline)
     used = np.union1d(np.flatnonzero(weights), _weighted_in(branching, len(names)))
@@ -113,7 +133,7 @@ def _bound(relaxation: Relaxation, attempt: _Attempt, deadline: Deadline) -> dic
     named = sorted({node["candidate"] for node in tree["nodes"] if "candidate" in node})
     _renumber(tree["nodes"], branching, named, used, len(names))
     return {
-        "value": most_new + 1 + existing,
+        "value": most_new + 1 + len(relaxation.stated.existing),
         "rows": stated,
         "weights": [pair for pair in enumerate(weights[used].tolist()) if pair[1]],
         "heaviest": heaviest,
@@ -146,8 +166,8 @@ def _by_weights(
     }
 
 
-def _reduced(cover: Cover, deadline: Deadline) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The rows that no other implies, the table of the undominated candidates by those, and their demands."""
+def _reduced(cover: Cover, deadline: Deadline) -> _Model:
+    """Without the rows that another implies, and the candidates that another dominates."""
     names, size = np.arange(len(cover.demands)), math.inf
     while len(cover.columns.items) < size:
         size = len(cover.columns.items)
@@ -156,7 +176,7 @@ def _reduced(cover: Cover, deadline: Deadline) -> tuple[np.ndarray, np.ndarray, 
         names, cover = names[binding], Cover(cover.columns.restricted(binding), cover.demands[binding])
     table = np.zeros((cover.columns.total, len(names)), bool)
     table[cover.columns.row_ids, cover.columns.items] = True
-    return names, table, cover.demands
+    return _Model(names, table, cover.demands)
 
 
 def _weighted_in(branching: list[Node], rows: int) -> np.ndarray:

@@ -17,8 +17,9 @@ from prnopt.geometry.visibility.los_areas import points_within
 from prnopt.milp.cover import Cover
 from prnopt.model import Certificate
 from prnopt.proofs.relaxation import Relaxation
-from prnopt.service.capacity import capacity
+from prnopt.service.capacity import MOST_CORNERS, MOST_POLYGONS, capacity
 from prnopt.service.witnesses import Witnesses
+from prnopt.verify.certificates import MAX_WEIGHT
 from prnopt.verify.witness_models import complete_cover
 
 _WHOLE = 2**44  # A witness on the edge of the service area moves inward by about 1 in this of a triangle.
@@ -30,6 +31,8 @@ class Rows:
     """The rows of some certificates, one after another."""
 
     def __init__(self, relaxation: Relaxation, certificates: Sequence[Certificate]) -> None:
+        if not all(map(_is_well_formed, certificates)):
+            raise NotProved("its certificate is malformed")
         self._relaxation, scene = relaxation, relaxation.scene
         self._points = scene.local(np.reshape([p for own in certificates for p in own.points], (-1, 2)))
         self._excluded = [
@@ -82,6 +85,17 @@ class Rows:
             if service.contains(moved := _just_inside(triangle, plane.floats(triangle.corners), point)):
                 return moved
         raise NotProved(f"its witness {place(witness)} is not in the service area")
+
+
+def _is_well_formed(certificate: Certificate) -> bool:
+    """A result file may be anyone's, and loading it does not check these sizes."""
+    weights, excluded = certificate.weights or (), certificate.excluded or ()
+    return (
+        all(len(own) in (0, len(certificate.points)) for own in (weights, excluded))
+        and all(0 <= weight <= MAX_WEIGHT for weight in weights)
+        and all(len(polygons) <= MOST_POLYGONS for polygons in excluded)
+        and all(3 <= len(corners) <= MOST_CORNERS for polygons in excluded for corners in polygons)
+    )
 
 
 def _just_inside(triangle: Convex, corners: np.ndarray, point: np.ndarray) -> Point:

@@ -15,7 +15,7 @@ from prnopt.compute.deadline import NO_DEADLINE
 from prnopt.model import Certificate
 from prnopt.proofs.branching import branching_tree
 from prnopt.proofs.build import build_proof
-from tests.support.proofs import ELL, EXAMPLES, check, corridor, proof_of, result_of
+from tests.support.proofs import ELL, EXAMPLES, check, corridor, ell, proof_of, result_of
 
 PILLARS = shapely.box(0, 0, 8, 6).difference(shapely.box(2, 2, 3, 3) | shapely.box(3, 3, 4, 4))
 TOUCHING = shapely.Polygon([(0, 0), (8, 0), (8, 6), (0, 6)], [[(4, 0), (5, 2), (3, 2)]])
@@ -76,6 +76,23 @@ def test_a_witness_outside_the_service_area_proves_nothing():
     verdict = prnopt.verify(replace(corridor(), certificate=outside), exact=True)
     assert (verdict.ok, verdict.lower_bound) == (False, 1)
     assert "not in the service area" in verdict.failures[0]
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        {"weights": (1,)},
+        {"weights": (10**30, 1, 1)},
+        {"excluded": ((),)},
+        {"excluded": ((), (), (((0, 0), (1, 1)),))},
+        {"excluded": ((), (), (((0, 0), (1, 1), (1, 0)),) * 9)},
+        {"points": ((1e300, 0),) * 3},
+    ],
+)
+def test_a_malformed_certificate_proves_nothing(damage):
+    damaged = {"separation": replace(ell().certificate["separation"], **damage)}
+    verdict = prnopt.verify(replace(ell(), certificate=damaged), exact=True)
+    assert (verdict.ok, verdict.met, verdict.lower_bound) == (False, True, 0)
 
 
 def test_the_branching_tree_exists_just_when_brute_force_finds_no_cover():

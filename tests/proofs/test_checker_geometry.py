@@ -2,8 +2,9 @@
 
 import math
 import random
+from contextlib import suppress
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, product
 from types import SimpleNamespace
 
 import numpy as np
@@ -11,7 +12,16 @@ import pytest
 import shapely
 
 from prnopt import check_proof
-from prnopt.check_proof import Convex, Relaxed, capacity, cotangent, halves, read_wkt
+from prnopt.check_proof import (
+    Convex,
+    NotProved,
+    Relaxed,
+    capacity,
+    cotangent,
+    fan_triangles,
+    halves,
+    read_wkt,
+)
 from prnopt.service import capacity as in_floats
 from prnopt.service.groups import GroupRule
 from tests.support.proofs import ELL, check, proof_of
@@ -86,6 +96,22 @@ def test_a_region_contains_its_interior_and_nothing_outside():
         if not floor.boundary.intersects(shapely.Point(x, y)):
             assert region.contains(exact([(x, y)])[0]) == floor.contains(shapely.Point(x, y))
     assert not region.contains((24, 4, 1))
+
+
+def test_a_fan_that_is_accepted_holds_all_that_its_centre_sees():
+    """The centre is in line with a wall and with two corners. Every fan near the true one is tried."""
+    floor = shapely.Polygon([(0, 0), (8, 0), (8, 8), (0, 8)], [[(4, 4), (4, 2), (6, 2), (6, 4)]])
+    (polygon,), centre = read_wkt(floor.wkt, "floor").polygons, (2, 2)
+    grid = (np.mgrid[0:8, 0:8].reshape(2, -1).T + np.array([0.3, 0.6])).tolist()
+    seen = shapely.multipoints([p for p in grid if floor.covers(shapely.LineString([centre, p]))])
+    true, accepted = [(0, 0), (1, 1), (5, 4), (4, 2), (3, 3)], 0
+    for k, pair, replaced in product(range(5), product(range(8), repeat=2), (0, 1)):
+        with suppress(NotProved):
+            fan = fan_triangles(polygon, (*centre, 1), [*true[:k], pair, *true[k + replaced :]])
+            assert shapely.union_all(list(map(shape_of, fan))).covers(seen)
+            assert all(floor.envelope.covers(shape_of(triangle)) for triangle in fan)
+            accepted += 1
+    assert accepted > 5
 
 
 def test_every_kind_of_wkt_is_read_exactly():
