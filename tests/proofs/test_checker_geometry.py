@@ -1,5 +1,6 @@
 """The checker's predicates, against GEOS on small whole coordinates, and against brute force."""
 
+import json
 import math
 import random
 from contextlib import suppress
@@ -112,6 +113,27 @@ def test_a_fan_that_is_accepted_holds_all_that_its_centre_sees():
             assert all(floor.envelope.covers(shape_of(triangle)) for triangle in fan)
             accepted += 1
     assert accepted > 5
+    with pytest.raises(NotProved, match="does not span"):  # A wall through the centre spans nothing.
+        fan_triangles(polygon, (4, 3, 1), [(5, 4), (6, 4), (4, 2), (3, 3), (0, 0)])
+
+
+def test_a_prn_sees_all_of_a_cell_only_if_no_wall_touches_their_hull():
+    floor = shapely.box(-1, -1, 7, 7).difference(shapely.box(3, 3, 3.5, 4))
+    rng, (polygon,) = random.Random(6), read_wkt(floor.wkt, "floor").polygons
+    for _ in range(500):
+        cell, prn = random_convex(rng, least=3), (rng.randrange(7), rng.randrange(7))
+        if shape_of(cell).area:
+            hull = shapely.union(shape_of(cell), shapely.Point(prn)).convex_hull
+            assert check_proof.sees_all(polygon, (*prn, 1), cell) == hull.disjoint(floor.boundary)
+
+
+def test_a_part_of_the_mountable_set_that_has_no_width_counts_for_the_bound():
+    document = proof_of("ell")
+    document["layout"]["mountable"] = "POLYGON ((0 0, 1 0, 9 0, 1 0, 0 1, 0 0))"
+    cells = check_proof.cells_covering(
+        check_proof.Problem(check_proof.parse(json.dumps(document).encode())).mountable, [[[0, 1, 4]]]
+    )
+    assert any(cell.is_near((5, 0, 1), Fraction(0)) for cell in cells)
 
 
 def test_every_kind_of_wkt_is_read_exactly():

@@ -15,7 +15,7 @@ from prnopt.check_proof import MAX_BYTES, MAX_DEPTH, MAX_ITEMS, NotProved, Unrea
 from tests.support.proofs import check, proof_of
 
 GONE = object()
-ROW, WEIGHTS = "proof.bound.rows.0", "proof.bound.weights"
+ROW, WEIGHTS, BRANCHING = "proof.bound.rows.0", "proof.bound.weights", "proof.bound.branching"
 
 
 def changed(document, changes):
@@ -94,6 +94,7 @@ FALSE = [
     ("not well separated", "room", {"requirement.msa": 45.0001}),
     ("not well separated", "ell", {"prns.1.x": 3.4}),
     ("out of its group's range", "corridor", {"prns.1.x": 11}),
+    ("out of its group's range", "room", {"requirement.range": 5, "proof.relaxed.reach": 5}),
     ("a wall hides", "ell", whole("coverage", {"group": [0, 1]})),
     ("no rays", "ell", {f"{ROW}.fan": []}),
     ("do not turn left", "ell", {f"{ROW}.fan": lambda fan: fan[:1]}),
@@ -109,6 +110,8 @@ FALSE = [
     ("do not rule out", "two_rings", {"proof.bound.value": 5}),
     ("do not rule out", "two_rings", {"proof.bound.branching.0.split.1": lambda count: count + 1}),
     ("do not rule out", "two_rings", {"proof.bound.branching.0.split.1": lambda count: count - 1}),
+    ("do not rule out", "two_rings", {BRANCHING: [{"weights": [[row, 1] for row in range(6)]}]}),
+    ("do not rule out", "two_rings", {BRANCHING: [{"split": [[*range(6)], 2]}, {"weights": [[6, 1]]}]}),
     ("the lower bound of 4", "ell", {"lower_bound": 4}),
     ("the lower bound of 3", "ell", {"lower_bound": 0, "proof.bound": GONE}),
 ]
