@@ -12,12 +12,10 @@ import shapely
 from prnopt import check_proof
 from prnopt.check_proof import Convex, NotProved, Point, cyclic_pairs, place
 from prnopt.compute.deadline import Deadline
-from prnopt.geometry.visibility.holes import holes_from
-from prnopt.geometry.visibility.los_areas import points_within
 from prnopt.milp.cover import Cover
 from prnopt.model import Certificate
 from prnopt.proofs.relaxation import Relaxation
-from prnopt.service.capacity import MOST_CORNERS, MOST_POLYGONS, capacity
+from prnopt.service.capacity import MOST_CORNERS, MOST_POLYGONS
 from prnopt.service.witnesses import Witnesses
 from prnopt.verify.certificates import MAX_WEIGHT
 from prnopt.verify.witness_models import complete_cover
@@ -48,11 +46,8 @@ class Rows:
     def cover(self, deadline: Deadline) -> Cover:
         """The covering model that the bounds solve. Its regions hold the proof's, with room to spare."""
         scene = self._relaxation.scene
-        los_areas = scene.generous_sight.of_witnesses(self._points, deadline)
-        los_areas = los_areas._replace(holes=holes_from(self._excluded))
-        capacities = [capacity(scene.generous_group_rule, own) if own else 0 for own in self._excluded]
-        demands = scene.los - np.array(capacities) - points_within(los_areas, scene.existing, deadline).sizes
-        return complete_cover(scene, Witnesses(los_areas, np.maximum(0, demands)), deadline)[1]
+        witnesses = Witnesses.at(scene, self._points, deadline).excluding(scene, self._excluded)
+        return complete_cover(scene, witnesses, deadline)[1]
 
     def exact(self, indices: np.ndarray, deadline: Deadline) -> tuple[list[Any], list[check_proof.Row]]:
         """Some of the rows as the proof states them, and as the checker reads them."""

@@ -34,6 +34,7 @@ PROBLEMS = {
     "four-LoS with an existing PRN": Problem(
         Layout(shapely.box(0, 0, 4, 4)).with_rules(existing=[(0, 0)]), Requirement(los=4)
     ),
+    "a bend that holds no twin": Problem(Layout(ELL), Requirement(los=2, msd=3)),
     "PRNs that coincide": Problem(Layout(ELL), Requirement(los=2, msd=0)),
 }
 
