@@ -70,7 +70,8 @@ class Verdict:
         if self.unserved:
             lines.append(f"  unserved: {self.unserved.area:.4g} m²: {self.unserved.cause}")
         if self.lower_bound:
-            lines.append(f"  the certificate proves a lower bound of {self.lower_bound}")
+            evidence = "the exact check" if "certificate" in self.not_checked else "the certificate"
+            lines.append(f"  {evidence} proves a lower bound of {self.lower_bound}")
         lines += [f"  {line}" for line in (self.proved, *self.failures) if line]
         if self.not_checked:
             lines.append(f"  not checked: {', '.join(self.not_checked)}")

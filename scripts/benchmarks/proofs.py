@@ -11,7 +11,7 @@ from benchmarks.harness import Bench, hall_flags, heading, line
 from prnopt import check_proof
 from prnopt.proofs.build import build_proof
 
-_SOLVE_SECONDS = 10
+_SOLVE_SECONDS = 15
 _PROOF_SECONDS = 300
 _MOST_VERTICES = 200
 
