@@ -71,7 +71,6 @@ def _call_search_kernels() -> None:
     state.add_greedily(state.unserved, 0)
     state.improve(1, MoveSettings())
     state.losses()
-    criteria.kernel_address()
     finder = ExclusionFinder(scene.generous_group_rule, rng)
     finder.gather(_PRNS, 1, 1.0)
     finder.grow(SparseRows(np.array([0, 2]), _PRNS), 1.0)
@@ -88,6 +87,7 @@ def _call_other_kernels() -> None:
 def call_every_kernel() -> None:
     _call_geometry_kernels()
     _call_other_kernels()
+    criteria.kernel_address()  # The first run leaves this one out. It compiles when a criterion is asked for.
 
 
 @cache

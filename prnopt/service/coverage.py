@@ -45,6 +45,9 @@ _UNCUTTABLE = 64  # A piece within this many times the noise of its middle is no
 # A piece whose radius is this share of the way to its PRNs counts as unserved if all of its samples are.
 _SMALL_PIECE = 1 / 12
 _CONTOUR_DEPTH = 0.1  # Contours are followed closer than circles, as the area beyond them is not taken off.
+# True or None. For None, numba leaves the code for criteria out, so only those who use it wait for it to
+# compile.
+_WithCriteria = bool | None
 _TRIANGLE = np.dtype(
     [("corners", float, (3, 2)), ("probe", float, 2), ("area", float), ("group", np.int64, LARGEST_GROUP)]
 )
@@ -155,14 +158,14 @@ def _barely_enters_circle(context: _Context, area: int) -> bool:
 
 
 @subroutine
-def _judge(context: _Context, without: int) -> tuple[int, int, Point]:
+def _judge(context: _Context, without: int, criteria: _WithCriteria) -> tuple[int, int, Point]:
     """The verdict on the current piece if one PRN is left out, the LoS area that decides it, and a probe."""
     los_areas, walk, rule, search = context.los_areas, context.walk, context.query.rule, context.search
     piece, prns, los = walk.piece[: walk.sizes.corners], los_areas.centres, rule.group.los
     x, y = middle(piece, len(piece))
     covering = _listed(walk.covering[: walk.sizes.covering], without, context.in_sight, 0)
     if first_group(rule.group, prns, context.in_sight[:covering], los, search) == los:
-        if rule.has_criteria:
+        if criteria is not None:
             return _judge_criteria(context, covering, without)
         return _IS_SERVED, _NO_AREA, (x, y)
     middle_served = _serve_point(context, covering, without, (x, y), los_areas.reach)
@@ -241,6 +244,8 @@ def _judge_criteria(context: _Context, covering: int, without: int) -> tuple[int
     if failing == 0:
         return _UNDECIDED, _NO_AREA, (x, y)
     depth = scale * max(_CONTOUR_DEPTH * context.query.arc_depth, tolerance.CRITERION_DEPTH)
+    if without >= 0:  # Taking too much floor to depend on a PRN is safe, and spares many small pieces.
+        depth = scale * _SMALL_PIECE / 2
     area, line, give_up = _NO_AREA, Line(0.0, 0.0, 0.0, 0.0), radius <= depth
     reaching = _listed(walk.crossing[: walk.sizes.crossing], without, context.in_sight, covering)
     failing_with_all, worst_with_all = failing, worst
@@ -279,6 +284,15 @@ def _judge_rim(context: _Context) -> int:
 
 
 @subroutine
+def _criteria_hold_inside(context: _Context, circle: int) -> bool:
+    """Whether the criteria hold where the piece enters a PRN's range. If not, that part is unserved too."""
+    walk = context.walk
+    covering = _listed(walk.covering[: walk.sizes.covering], _NO_AREA, context.in_sight, 0)
+    context.in_sight[covering] = circle
+    return shortfall_in(_judge_of(context, covering + 1), walk.piece[: walk.sizes.corners]) == 0
+
+
+@subroutine
 def _write_triangles(context: _Context, circle: int, probe: Point, out: np.ndarray) -> int:
     """Write the piece as triangles, and return their number. `circle` is a PRN whose range it may enter."""
     walk, los_areas, triangle = context.walk, context.los_areas, context.shape
@@ -286,11 +300,6 @@ def _write_triangles(context: _Context, circle: int, probe: Point, out: np.ndarr
     one_arc = (
         circle != _NO_AREA and walk.sizes.last_edge - first_edge == 1 and walk.edges[first_edge].index < 0
     )
-    if one_arc and context.query.rule.has_criteria:
-        # The part inside the circle is taken off the area only if it is proved to be served.
-        covering = _listed(walk.covering[: walk.sizes.covering], _NO_AREA, context.in_sight, 0)
-        context.in_sight[covering] = circle
-        one_arc = shortfall_in(_judge_of(context, covering + 1), walk.piece[:n]) == 0
     for k in range(max(1, n - 2)):
         written = out[k]
         for slot, corner in enumerate((0, min(k + 1, n - 1), min(k + 2, n - 1))):
@@ -327,7 +336,7 @@ def _reaches_piece(walk: Walk, area: int) -> bool:
 
 
 @kernel
-def _classify(context: _Context, cells: Cells, batch: Batch) -> int:
+def _classify(context: _Context, cells: Cells, batch: Batch, criteria: _WithCriteria) -> int:
     los_areas, walk, used = context.los_areas, context.walk, 0
     for cell in range(batch.first, batch.last):
         before, wanted = used, context.query.wanted[cell]
@@ -335,10 +344,10 @@ def _classify(context: _Context, cells: Cells, batch: Batch) -> int:
         while advance(walk, los_areas):
             if wanted >= 0 and not _reaches_piece(walk, wanted):
                 continue
-            verdict, area, probe = _judge(context, wanted)
+            verdict, area, probe = _judge(context, wanted, criteria)
             lost = verdict == _IS_UNSERVED
             if lost and wanted >= 0:
-                verdict, area, probe = _judge(context, UNSERVED)  # Is it served with that PRN?
+                verdict, area, probe = _judge(context, UNSERVED, criteria)  # Is it served with that PRN?
                 if verdict == _IS_UNSERVED and area != _NO_AREA:
                     verdict = _judge_rim(context)
             if verdict == _ALREADY_SPLIT:
@@ -350,6 +359,8 @@ def _classify(context: _Context, cells: Cells, batch: Batch) -> int:
             if (verdict == _IS_UNSERVED) == (wanted == UNSERVED) and (lost or wanted < 0):
                 if used + walk.sizes.corners > len(batch.out):
                     return cell
+                if criteria is not None:
+                    area = area if area == _NO_AREA or _criteria_hold_inside(context, area) else _NO_AREA
                 used += _write_triangles(context, area, probe, batch.out[used:])
         batch.sizes[cell] = used - before
     return batch.last
@@ -366,7 +377,10 @@ def classify(los_areas: LosAreas, cells: Cells, query: Query, deadline: Deadline
             np.empty(los_areas.total + 1, np.int32),
         )
         return _classify(
-            _Context(los_areas, query, walk, in_sight, new_group_search(), np.empty((3, 2))), cells, batch
+            _Context(los_areas, query, walk, in_sight, new_group_search(), np.empty((3, 2))),
+            cells,
+            batch,
+            True if query.rule.has_criteria else None,
         )
 
     found = collect(fill, len(cells.triangles), np.empty(0, _TRIANGLE), deadline, chunk=1024)

@@ -21,7 +21,8 @@ from prnopt.service.scene import Scene
 from prnopt.service.view import Mover
 
 # As shares of the typical view: from about a metre to about a centimetre, below which nobody drills.
-_RADII = 0.16 / 2.0 ** np.arange(8)
+_RADII = 0.12 / 2.0 ** np.arange(7)
+_FIRST_FEW = 12  # One cell in this many is tried first.
 _ARC_DEPTH = 1.0  # Only whether anything is unserved matters, and not its outline.
 
 
@@ -40,21 +41,29 @@ def within_criteria(
     areas = areas.copy()
     for slot, prn in enumerate(floor.movers.tolist()):
         if len(own := floor.rows.row(slot)):
-            cells = Cells(floor.cells.triangles[own], floor.cells.nearby.take(own))
+            cells = _taken(floor.cells, own)
             radius, spot = _safe_radius(scene, los_areas, cells, prn, deadline), los_areas.centres[prn]
             disc = shapely.Point(spot).buffer(radius, quad_segs=4) if radius else shapely.Point(spot)
             areas[slot] = areas[slot].intersection(disc)
     return areas
 
 
+def _taken(cells: Cells, indices: np.ndarray) -> Cells:
+    return Cells(cells.triangles[indices], cells.nearby.take(indices))
+
+
 def _safe_radius(scene: Scene, los_areas: LosAreas, cells: Cells, prn: int, deadline: Deadline) -> float:
     """The largest of the radii that a bisection proves to be safe, or 0."""
     radii = scene.view_size * _RADII
+    # A radius that is too large mostly fails on a few of the cells already, which spares proving the others.
+    few = np.arange(len(cells.triangles)) % _FIRST_FEW == 0
+    batches = [_taken(cells, np.flatnonzero(marks)) for marks in (few, ~few) if marks.any()]
     unsafe, safe = -1, len(radii)
     while safe - unsafe > 1:
         tried = (safe + unsafe) // 2
         rule = scene.rule._replace(mover=Mover(prn, float(radii[tried])))
-        if len(classify(los_areas, cells, Query(rule, UNSERVED, _ARC_DEPTH), deadline).areas):
+        query = Query(rule, UNSERVED, _ARC_DEPTH)
+        if any(len(classify(los_areas, batch, query, deadline).areas) for batch in batches):
             unsafe = tried
         else:
             safe = tried

@@ -21,7 +21,7 @@ class ServiceRule(NamedTuple):
     """If the rule `has_criteria`, the kernel at `address` judges them, with a row of `settings` for each.
 
     They have to hold wherever the `mover` goes, and no point meets them with under `fewest` PRNs in sight.
-    A shortfall of `forgiven` counts as none. The verifier excepts points within `at_prn` metres of a PRN.
+    The verifier excepts points within `at_prn` metres of a PRN.
     """
 
     group: GroupRule
@@ -30,14 +30,13 @@ class ServiceRule(NamedTuple):
     has_criteria: bool
     mover: Mover
     fewest: int
-    forgiven: float
     at_prn: float
 
     @staticmethod
     def of(group: GroupRule, problem: Problem | None = None) -> ServiceRule:
         """The rule with the problem's criteria, or with none."""
         if problem is None or not problem.requirement.criteria:
-            return ServiceRule(group, np.empty((0, 0)), 0, False, Mover(), group.los, 0.0, 0.0)
+            return ServiceRule(group, np.empty((0, 0)), 0, False, Mover(), group.los, 0.0)
         return ServiceRule(
             group,
             criteria.settings_table(problem),
@@ -45,7 +44,6 @@ class ServiceRule(NamedTuple):
             has_criteria=True,
             mover=Mover(),
             fewest=criteria.fewest_in_sight(problem),
-            forgiven=tolerance.CRITERION_SLACK,
             at_prn=tolerance.AT_PRN * problem.layout.diagonal,
         )
 
@@ -62,7 +60,7 @@ def criteria_shortfall(
     if not rule.has_criteria:
         return 0.0
     view = View(positions, in_sight, rule.mover, rule.group, second_search(search))
-    forgiven = rule.forgiven if len(cell) > 1 else rule.forgiven / 2
+    forgiven = tolerance.CRITERION_SLACK * (1.0 if len(cell) > 1 else 0.5)
     return min(1.0, max(0.0, _call(rule.address, (rule.settings, view, cell)) - forgiven))
 
 

@@ -15,7 +15,6 @@ class Mover(NamedTuple):
 
     prn: int = -1
     distance: float = 0.0
-    blur: float = 0.0
 
 
 class View(NamedTuple):
@@ -38,7 +37,7 @@ def margin_of(view: View, prn: int) -> float:
         for other in view.in_sight:
             if other < prn and view.positions[other, 0] == x and view.positions[other, 1] == y:
                 margin = np.inf
-    return margin + view.mover.blur + (view.mover.distance if prn == view.mover.prn else 0.0)
+    return margin + (view.mover.distance if prn == view.mover.prn else 0.0)
 
 
 def example_arguments() -> tuple[np.ndarray, View, np.ndarray]:

@@ -24,10 +24,8 @@ from prnopt.solvers.mcc.placement import centre
 _SWEEPS = 2  # How often each PRN is moved. To get off the edges, more gain little.
 # The DOP goes on falling, so small deployments get more sweeps: so many moves take about half a second.
 _MOST_SWEEPS, _MOST_MOVES = 8, 130
-_SHARES_OUTWARD = (
-    0.4,
-    0.85,
-)  # Of the way from an area's middle to a corner. The rest is left as room to mount.
+# Of the way from an area's middle to a corner. The rest is left as room to mount.
+_SHARES_OUTWARD = (0.4, 0.85)
 _MOST_CORNERS = 10  # Of one area, toward which positions are tried.
 _BATCH = 400  # PRNs whose mounting areas are found between looks at the clock.
 
@@ -67,11 +65,11 @@ def _move(
 def recentred(scene: Scene, points: np.ndarray, deadline: Deadline) -> np.ndarray:
     """The new PRNs, each moved within its mounting area, for as many as the time allows."""
     prns, fix = points.copy(), scene.problem.requirement.kind_of_fix
+    if scene.rule.has_criteria:
+        return prns  # The target has used up the freedom, and the areas take long to find.
     with suppress(OutOfTime):
         cost, sweeps = None, _SWEEPS
-        if scene.rule.has_criteria:
-            sweeps = 1  # The target has used up most of the freedom, and the areas take long to find.
-        elif scene.los > 1 and fix is not None:
+        if scene.los > 1 and fix is not None:
             cost = DopCost(scene, fix, len(prns), deadline)
             sweeps = min(_MOST_SWEEPS, max(_SWEEPS, _MOST_MOVES // max(1, len(prns))))
         for _ in range(sweeps):

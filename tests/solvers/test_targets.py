@@ -53,7 +53,7 @@ def test_a_dop_target_is_met_saved_and_verified(planned):
 
 
 @pytest.mark.parametrize(
-    ("method", "need"), [("search", {"los": 2, "eva": 70}), ("mcc", {"los": 3, "dop": 2})]
+    ("method", "need"), [("search", {"los": 2, "eva": 45}), ("mcc", {"los": 3, "dop": 2})]
 )
 def test_other_targets_and_methods(method, need):
     result, points = solved(L, method, **need), points_of(L)

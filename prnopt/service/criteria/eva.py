@@ -24,8 +24,8 @@ def settings(problem: Problem) -> tuple[float, ...]:
 
 
 @subroutine
-def _skew(view: View, a: int, b: int, disc: tuple[float, float, float]) -> float:
-    """The most radians by which two PRNs can appear off a right angle from a disc."""
+def _skew(view: View, a: int, b: int, cell: np.ndarray, disc: tuple[float, float, float]) -> float:
+    """The most radians by which two PRNs can appear off a right angle from a cell, which is in `disc`."""
     x, y, radius = disc
     ax, ay = view.positions[a, 0] - x, view.positions[a, 1] - y
     bx, by = view.positions[b, 0] - x, view.positions[b, 1] - y
@@ -33,9 +33,19 @@ def _skew(view: View, a: int, b: int, disc: tuple[float, float, float]) -> float
     margin_a, margin_b = margin_of(view, a), margin_of(view, b)
     if near_a <= margin_a or near_b <= margin_b:
         return _RIGHT_ANGLE
-    skew = math.atan2(abs(ax * bx + ay * by), abs(ax * by - ay * bx))
-    # The angle's gradient is as long as the PRNs' distance over the product of the distances to them.
-    skew += radius * length(ax - bx, ay - by) / (near_a * near_b)
+    cross = ax * by - ay * bx
+    excess = math.atan2(-(ax * bx + ay * by), abs(cross))  # The angle at the middle, less a right angle.
+    skew = abs(excess)
+    if radius > 0:
+        # The angle is linear in the tag's position, but for a remainder that its second derivative bounds.
+        over_a, over_b = (
+            math.copysign(1 / (ax * ax + ay * ay), cross),
+            math.copysign(1 / (bx * bx + by * by), cross),
+        )
+        slope_x, slope_y = by * over_b - ay * over_a, ax * over_a - bx * over_b
+        for k in range(len(cell)):
+            skew = max(skew, abs(excess + slope_x * (cell[k, 0] - x) + slope_y * (cell[k, 1] - y)))
+        skew += ((radius / near_a) ** 2 + (radius / near_b) ** 2) / 2
     if margin_a + margin_b > 0:
         skew += math.asin(margin_a / near_a) + math.asin(margin_b / near_b)
     return min(skew, _RIGHT_ANGLE)
@@ -102,7 +112,7 @@ def shortfall(settings: np.ndarray, view: View, cell: np.ndarray) -> float:
     disc, least = enclosing_disc(cell), _RIGHT_ANGLE
     for i in range(len(view.in_sight)):
         for j in range(i if least > settings[0] else 0):
-            skew = _skew(view, view.in_sight[i], view.in_sight[j], disc)
+            skew = _skew(view, view.in_sight[i], view.in_sight[j], cell, disc)
             if skew < least and _share_a_group(view, view.in_sight[i], view.in_sight[j]):
                 least = skew
     return float(least - settings[0]) / _RIGHT_ANGLE

@@ -12,5 +12,3 @@ class MoveSettings(NamedTuple):
     centring_share: float = 0.9  # The share of moves that break ties toward the witnesses that they serve.
     weight_increase: float = 0.1  # What a witness gains in weight when a move for it leaves it unserved.
     partial_credit: float = 1.0  # The worth of growing a group that stays short, where completing one is 1.
-    near_miss_cost: float = 0.5  # The share of its weight that a witness costs if it just fails a criterion,
-    shortfall_cost: float = 0.5  # and what that grows by with its shortfall.

@@ -28,6 +28,8 @@ from prnopt.solvers.search.nearby_witnesses import (
 _INTO_RANGE = 0.1  # Straight toward the target, until it is just in range.
 _TOWARD_LOS_AREA = 0.25  # Part of the way to a random point of the target's LoS area.
 _INTO_LOS_AREA = 0.45  # All of the way.
+# Coming nearer to a criterion earns at most this share of a witness's weight, so meeting it is much better.
+_MOST_CREDIT = 0.5
 
 
 @inlined
@@ -47,17 +49,13 @@ def _trial_position(los_areas: LosAreas, target: int, x: float, y: float, random
 @subroutine
 def _criteria_cost(context: MoveContext, witness: int, prn: int, trial: Point) -> float:
     """The share of a witness's weight that stays as a cost if it also sees `prn` at the trial position."""
-    coverage, cell, settings = (
-        context.coverage,
-        context.witnesses.los_areas.corners[witness],
-        context.settings,
-    )
+    coverage, cell = context.coverage, context.witnesses.los_areas.corners[witness]
     seen = min(coverage.status[witness].in_sight, coverage.in_sight.shape[1] - 1)
     in_sight, displaced = coverage.in_sight[witness, : seen + 1], coverage.in_sight[witness, seen]
     in_sight[seen], coverage.positions[prn, 0], coverage.positions[prn, 1] = prn, trial[0], trial[1]
     shortfall = criteria_shortfall(coverage.rule, coverage.positions, in_sight, cell, coverage.search)
     in_sight[seen] = displaced
-    return 0.0 if shortfall == 0 else min(1.0, settings.near_miss_cost + settings.shortfall_cost * shortfall)
+    return 0.0 if shortfall == 0 else 1 - _MOST_CREDIT * (1 - shortfall)
 
 
 @subroutine
