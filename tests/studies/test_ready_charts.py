@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import prnopt
+from prnopt.model import Prn
 from prnopt.studies import plots
 from prnopt.studies.rows import record_of
 from prnopt.studies.study_file import read_study
@@ -16,7 +17,7 @@ READY = Path(__file__).parents[2] / "scripts" / "studies"
 
 def measures_without_a_fix(analysis, los):
     problem = prnopt.Problem(prnopt.read("l"), prnopt.Requirement(los))
-    measures = analysis.of(prnopt.Result(problem, "given", "partial", (prnopt.Prn(1, 1, 1),), 1, 0, 1.0))
+    measures = analysis.of(prnopt.Result(problem, "given", "partial", (Prn(1, 1, 1),), 1, 0, 1.0))
     assert all(float(value) == math.inf for name, value in measures.items() if name.endswith("p95"))
     return measures
 

@@ -72,7 +72,9 @@ def test_a_target_on_the_knife_edge_is_decided(key, need, worst):
         grid = grid[(grid >= 0).all(axis=1) & (np.hypot(*grid.T) > 1e-5)]
         values = worst(problem, grid)
         centre, half = grid[values.argmax()], half / 4
-    for factor, ok in ((1 + 1e-4, True), (1, True), (1 - 1e-4, False)):
+    # If the worst is only approached toward a PRN, no sample attains it, and so it is no exact target.
+    attained = [(1, True)] if np.hypot(*centre) > 0.01 else []
+    for factor, ok in [(1 + 1e-4, True), *attained, (1 - 1e-4, False)]:
         verdict = prnopt.verify(Problem(ROOM, Requirement(**need, **{key: values.max() * factor})), CORNERS)
         assert verdict.ok == ok
 
