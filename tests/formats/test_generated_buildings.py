@@ -144,7 +144,7 @@ def outcome(seed, path):
     return "warned" if reading.warnings else "misread", fault
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", [*range(20), 2033, 2273])  # The last two have a stub beside the crack.
 def test_a_building_is_read_to_two_percent_or_warned_about(seed, tmp_path):
     found, fault = outcome(seed, tmp_path / "plan.dxf")
     assert found == "right" if fault in ("none", "crack") else found != "misread"

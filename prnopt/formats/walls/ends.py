@@ -17,12 +17,14 @@ class End(NamedTuple):
     """A wall's two last corners, which coincide for a single line, and the unit vector that leads on.
 
     If the end is not square, the corners are level with its tip, and its sides stop `taper` short of that.
+    It is `stubby` if one of its sides is shorter than it is wide.
     """
 
     left: np.ndarray
     right: np.ndarray
     ahead: np.ndarray
     taper: float = 0.0
+    stubby: bool = False
 
     @property
     def middle(self) -> np.ndarray:
@@ -91,7 +93,11 @@ def _ends_along(corners: np.ndarray, thickest: float) -> list[End]:
     before, after = np.roll(along, 1, axis=0), np.roll(along, -1, axis=0)
     square = ((before * outward).sum(axis=1) > 0.9) & ((after * outward).sum(axis=1) < -0.9)
     square &= lengths <= thickest + sizes.HAIR
-    ends = [End(corners[index], following[index], outward[index]) for index in np.flatnonzero(square)]
+    stubby = np.minimum(np.roll(lengths, 1), np.roll(lengths, -1)) < lengths
+    ends = [
+        End(corners[index], following[index], outward[index], stubby=bool(stubby[index]))
+        for index in np.flatnonzero(square)
+    ]
     sides = np.flatnonzero((lengths > sizes.NARROWEST_GAP) & ~square)
     for out, back in zip(sides, np.roll(sides, -1), strict=True):
         tip = np.arange(out + 1, back + 1 + len(corners) * (back <= out)) % len(corners)
@@ -124,6 +130,18 @@ def plugs_from(ends: list[End], edges: np.ndarray, reach: float) -> list[Plug]:
             facing = bool((opposite & (aheads @ end.ahead < -0.9)).any())
             plugs.append(Plug(_plug(end, hit, length), end, length, facing))
     return plugs
+
+
+def without_long_from_stubs(plugs: list[Plug], solid: Geometry) -> list[Plug]:
+    """A stub between two openings may be shorter than it is thick, so its direction is no guide."""
+    bodies = simple_parts(solid)
+    stubs = bodies[2 * shapely.minimum_bounding_radius(bodies) < sizes.LARGEST_COLUMN]
+    at_stub = touching(shapely.points(np.reshape([plug.end.middle for plug in plugs], (-1, 2))), stubs)
+    return [
+        plug
+        for plug, doubtful in zip(plugs, at_stub, strict=True)
+        if not (doubtful or plug.end.stubby) or plug.facing or plug.length <= sizes.WIDEST_DOOR
+    ]
 
 
 def _first_hit(end: End, tree: shapely.STRtree, reach: float) -> np.ndarray | None:

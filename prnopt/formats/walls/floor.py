@@ -13,7 +13,7 @@ from prnopt.formats.reading import Door
 from prnopt.formats.walls import sizes
 from prnopt.formats.walls.continued import warn_of_continued_walls
 from prnopt.formats.walls.doors import marked, shut_doors
-from prnopt.formats.walls.ends import ends_beyond_posts, plugs_from, wall_ends
+from prnopt.formats.walls.ends import ends_beyond_posts, plugs_from, wall_ends, without_long_from_stubs
 from prnopt.formats.walls.entrances import Closure, entrances, envelope_of, on_outside
 from prnopt.formats.walls.healing import capped, cracks_between, healed
 from prnopt.formats.walls.left_out import warn_of_left_out
@@ -75,7 +75,8 @@ def _check(building: Building, plan: Plan, account: Account, drafted: bool) -> N
         if not warn_of_sheet_border(building.floor, building.envelope, account):
             note_porches(building, account)
             warn_of_courtyards(building.floor, account)
-        if drafted:
+        # With rooms left out, one building falls into pieces that look like several.
+        if drafted and not account.left_out:
             warn_of_storeys(building.floor, account)
     except shapely.errors.GEOSException:
         _check_enclosure(building, plan, account)
@@ -99,7 +100,7 @@ def _between_lines(plan: Plan, drawn: np.ndarray, doors: str | None, account: Ac
     masonry = thickness_of_masonry(plan.solids)
     thickest = sizes.THICKEST_MASONRY if masonry else sizes.THICKEST_WALL
     ends = wall_ends(edges, solid, thickest)
-    plugs = plugs_from(ends, edges, sizes.WIDEST_ENTRANCE)
+    plugs = without_long_from_stubs(plugs_from(ends, edges, sizes.WIDEST_ENTRANCE), solid)
     shut = shut_doors(plan, plugs, edges)
     glazed = marked(plugs, plan.windows)
     walls = [*edges, *cracks_between(solid), *plan.windows, *glazed]
