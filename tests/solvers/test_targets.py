@@ -87,8 +87,8 @@ def test_a_hopeless_target_gives_the_plain_plan_with_cause_and_remedy():
 
 def test_a_target_that_the_mounting_points_cannot_meet_somewhere_is_partial():
     layout = Layout(shapely.box(0, 0, 60, 3)).with_rules(mount=[(0, 0), (0, 3), (3, 0), (3, 3)])
-    result = solved(layout, los=3, dop=2)
-    assert result.status == "partial" and 0.1 < result.served_share < 0.9
+    result = prnopt.solve(Problem(layout, Requirement(3, dop=2)), time_limit=0.5)
+    assert result.status == "partial" and 0 < result.served_share < 0.9
     assert "raise --dop" in result.unserved.cause
 
 

@@ -12,6 +12,8 @@ from prnopt.service.servability import find_group, places_in_sight, why_impossib
 from prnopt.solvers.search.moves import SPARE_FOR_CRITERIA
 from prnopt.solvers.search.state import SearchState, matches
 
+# A point that sees this many PRNs and still fails a criterion gets no more, which would only make a heap.
+_CROWDED = 2 * limits.MAX_IN_SIGHT
 _TRIALS = (60, 120)  # Positions tried for each new PRN: for all points, and again for those still unserved.
 
 
@@ -31,6 +33,15 @@ def served_greedily(
     scene: Scene, prns: np.ndarray, points: np.ndarray, rng: np.random.Generator, thorough: bool = True
 ) -> tuple[np.ndarray, np.ndarray]:
     """The PRNs followed by more for the points, and the points that are still unserved."""
+    crowded = np.zeros(len(points), bool)
+    if scene.rule.has_criteria and len(points) and len(prns):
+        crowded = scene.in_sight(scene.with_existing(prns), points).sizes >= _CROWDED
+    if crowded.any():
+        given_up = points[crowded][~scene.served(prns, points[crowded])]
+        if crowded.all():
+            return prns, given_up
+        prns, missed = served_greedily(scene, prns, points[~crowded], rng, thorough)
+        return prns, np.concatenate([missed, given_up])
     with_these_fixed = scene.subproblem(scene.with_existing(prns))
     state = SearchState(with_these_fixed, scene.sight.of_witnesses(points), prns[:0], rng)
     # From one side of the floor to the other, so that each new PRN fits against those before it.

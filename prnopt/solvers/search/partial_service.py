@@ -34,6 +34,7 @@ _SAMPLES_FOR_A_GAIN = 6  # Samples on an area as large as the least gain.
 _MOST_SAMPLES = 100_000
 _MOST_TARGETS = 200  # Samples for which PRNs are added in one round,
 _MOST_HARD_TARGETS = 40  # and of those that resist, how many get a search for a whole group.
+_MOST_TARGETS_WITH_CRITERIA = 24  # Each trial then judges every target anew, which takes far longer.
 _MOST_ROUNDS = 30
 _MOST_EXPLAINED = 10  # Patches for which a proof is sought. The result names only the largest few.
 # In a part with so few PRNs each one matters, and a search of so many steps tries to do with one fewer.
@@ -75,7 +76,8 @@ class PartialService:
         greedy_works = True
         for _ in range(_MOST_ROUNDS):
             gaps, before = self._gaps(prns), len(prns)
-            count = min(_MOST_TARGETS, _SAMPLES_FOR_A_GAIN * gaps.areas.sum() / least_gain)
+            most = _MOST_TARGETS_WITH_CRITERIA if self.scene.rule.has_criteria else _MOST_TARGETS
+            count = min(most, _SAMPLES_FOR_A_GAIN * gaps.areas.sum() / least_gain)
             targets = missed = scattered(gaps.triangles, count, self.rng)
             if greedy_works:
                 prns, missed = served_greedily(self.scene, prns, targets, self.rng, thorough=False)
