@@ -15,7 +15,7 @@ from prnopt.compute.deadline import Deadline, available_workers
 from prnopt.geometry.planar.offset import grown
 from prnopt.geometry.planar.triangles import hyper_triangulation, triangulate
 from prnopt.geometry.visibility.los_areas import bitsets, points_within
-from prnopt.geometry.visibility.polygons import polygons_from, polygons_with_holes, rings_of
+from prnopt.geometry.visibility.polygons import closed_rings_of, polygons_from, polygons_with_holes, rings_of
 from prnopt.model import InputError, Layout, Problem, Requirement
 from prnopt.model.errors import positive, whole
 from prnopt.model.regions import checked_geometry, checked_points, polygons_of, simple_parts
@@ -55,7 +55,7 @@ class Visibility:
 
     def __init__(self, layout: Layout, range: float | None = None, *, workers: int | None = None) -> None:
         self._scene = Scene(Problem(layout, Requirement(range=range)))
-        self._effort = Deadline(available_workers() if workers is None else whole("workers", workers, 1))
+        self._deadline = Deadline(available_workers() if workers is None else whole("workers", workers, 1))
 
     @cached_property
     def _floor(self) -> Geometry:
@@ -82,9 +82,40 @@ class Visibility:
         [95.0, 60.0]
         """
         scene = self._scene
-        los_areas = scene.sight.of_prns(scene.local(checked_points("the points", points)), self._effort)
-        areas = polygons_with_holes(los_areas, self._effort)
+        los_areas = scene.sight.of_prns(scene.local(checked_points("the points", points)), self._deadline)
+        areas = polygons_with_holes(los_areas, self._deadline)
         return np.array([scene.world_region(area) for area in areas]) if scene.origin.any() else areas
+
+    def los_vertices(self, points: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+        """The same LoS areas as plain arrays, which is quicker than making shapely polygons.
+
+        A layout with low obstacles is refused, since its areas can have holes.
+
+        Parameters
+        ----------
+        points : (n, 2) array_like
+            The points.
+
+        Returns
+        -------
+        vertices : (m, 2) numpy.ndarray
+            The corners of all the areas.
+        start : (n + 1,) numpy.ndarray
+            Area i is `vertices[start[i]:start[i + 1]]`: anticlockwise, with its first corner repeated at the
+            end. It is empty for a point off the floor.
+
+        Examples
+        --------
+        >>> vertices, start = prnopt.Visibility(prnopt.read("l")).los_vertices([(2, 2), (12, 5)])
+        >>> round(shapely.Polygon(vertices[start[1] : start[2]]).area)
+        60
+        """
+        scene = self._scene
+        if scene.sight.low is not None:
+            raise InputError("low obstacles make holes in LoS areas, which need los_areas, not los_vertices")
+        los_areas = scene.sight.of_prns(scene.local(checked_points("the points", points)), self._deadline)
+        start, vertices = closed_rings_of(los_areas, self._deadline)
+        return scene.world(vertices) if scene.origin.any() else vertices, start
 
     def los_area(self, shape: ArrayLike | Geometry | Sequence[Geometry]) -> Geometry:
         """The LoS area of a point, a cell or a clique: the places from which a PRN sees all of it.
@@ -121,7 +152,7 @@ class Visibility:
             return shapely.Polygon()
         cells = triangulate(region)
         # The middle of a larger triangle may be out of range of its corners.
-        los_areas = scene.sight.of_cells(hyper_triangulation(cells, 1.4 * scene.reach), self._effort)
+        los_areas = scene.sight.of_cells(hyper_triangulation(cells, 1.4 * scene.reach), self._deadline)
         return scene.world_region(polygons_of(shapely.intersection_all(polygons_from(rings_of(los_areas)))))
 
     def bitsets(self, sources: ArrayLike, targets: ArrayLike) -> np.ndarray:
@@ -144,8 +175,8 @@ class Visibility:
         """
         scene = self._scene
         ends = scene.local(checked_points("the targets", targets))
-        los_areas = scene.sight.of_prns(scene.local(checked_points("the sources", sources)), self._effort)
-        return bitsets(points_within(los_areas, ends, self._effort), len(ends))
+        los_areas = scene.sight.of_prns(scene.local(checked_points("the sources", sources)), self._deadline)
+        return bitsets(points_within(los_areas, ends, self._deadline), len(ends))
 
     def sees(self, sources: ArrayLike, targets: ArrayLike) -> np.ndarray:
         """Which sources see which targets.

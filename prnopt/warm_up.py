@@ -19,7 +19,7 @@ from prnopt.compute.sparse_rows import SparseRows
 from prnopt.geometry.visibility.holes import no_holes
 from prnopt.geometry.visibility.los_areas import LosAreas
 from prnopt.geometry.visibility.outline import VERTEX
-from prnopt.geometry.visibility.polygons import overlapping, rings_of
+from prnopt.geometry.visibility.polygons import overlapping, polygons_with_holes, rings_of
 from prnopt.milp.cover import Cover, useful_columns
 from prnopt.milp.local_search import search_cover
 from prnopt.model import Layout, Problem, Requirement
@@ -46,6 +46,7 @@ def _call_geometry_kernels() -> None:
     mounting_areas_of(scene, _PRNS, np.arange(1), NO_DEADLINE)
     have_groups(scene.group_rule, _PRNS, scene.in_sight(_PRNS, _PRNS))
     scene.served(_PRNS, _PRNS)
+    polygons_with_holes(scene.sight.of_prns(_PRNS))
     capacity(scene.group_rule, [])
     overlapping(rings_of(scene.sight.of_prns(_PRNS)), np.array([[0, 1]]))
     complete_cover(scene, Witnesses.at(scene, _PRNS, NO_DEADLINE), NO_DEADLINE)

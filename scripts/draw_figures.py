@@ -145,9 +145,17 @@ def convex_pieces(triangles: np.ndarray, probes: np.ndarray, chosen: np.ndarray)
     ]
 
 
+def separation_rows() -> Figure:
+    """Only the corner square sees both ends of the corridor, and no twin fits there."""
+    corridor = shapely.box(0, 0, 9, 6).difference(shapely.box(1.5, 1.5, 9, 6))
+    problem = prnopt.Problem(prnopt.Layout(corridor, "corridor"), prnopt.Requirement(los=2, msd=3))
+    return prnopt.views.plot_bounds(prnopt.bound(problem, "separation", time_limit=5)).figure
+
+
 FIGURES = {
     "los-area": los_area,
     "hidden-set": hidden_set,
+    "separation-rows": separation_rows,
     "forbidden-region": forbidden_and_well_spaced,
     "cut-of-a-cell": cut_of_a_cell,
 }

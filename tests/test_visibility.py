@@ -167,3 +167,15 @@ def test_a_cell_wider_than_the_range_is_seen_from_its_middle():
 def test_what_is_not_a_position_is_refused(points):
     with pytest.raises(InputError, match="the points"):
         Visibility(Layout(ROOM)).los_areas(points)
+
+
+@settings(max_examples=25)
+@given(seeds, st.sampled_from([None, 3]))
+def test_areas_are_valid_polygons_and_the_same_as_arrays(seed, reach):
+    rng, pose, layout = random_case(seed)
+    points = awkward_points(layout.floor, pose, 25, rng)
+    visibility = Visibility(layout, reach and reach * pose.scale)
+    areas, (vertices, start) = visibility.los_areas(points), visibility.los_vertices(points)
+    assert shapely.is_valid(areas).all()
+    sizes = [shapely.Polygon(ring).area for ring in np.split(vertices, start[1:-1])]
+    assert sizes == pytest.approx(shapely.area(areas), abs=1e-6 * layout.floor.area)

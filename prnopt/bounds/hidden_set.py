@@ -1,7 +1,8 @@
 """The hidden-set bound: witnesses of which no PRN can see two (Lemma 3 of arXiv:2312.04368).
 
-Their LoS areas are pairwise disjoint, so their demands add up. A large hidden set is an independent set in
-the graph of overlapping LoS areas. It is found greedily, or exactly among some sample points by CP-SAT.
+Their LoS areas are pairwise disjoint, so the PRNs that each must see add up. A large hidden set is an
+independent set in the graph of overlapping LoS areas. It is found greedily, or exactly among some sample
+points by CP-SAT.
 """
 
 from __future__ import annotations

@@ -1,9 +1,10 @@
 """The LP bound: weights on witnesses, such that no position sees more than 1 in total.
 
-N PRNs then see a weight of at most N, and they have to see each witness's weight times its demand. The best
-weights solve the dual of the fractional set cover, which has a row for every point and a column for every
-position. It is solved by generating both, after Kröller, Baumgartner, Fekete and Schmidt (2012): positions
-are added where they see too much weight, and witnesses where the fractional PRNs cover too little.
+N PRNs then see a weight of at most N, and they have to see each witness's weight times its demand, the number
+of new PRNs that it must see. The best weights solve the dual of the fractional set cover, which has a row for
+every point and a column for every position. It is solved by generating both, after Kröller, Baumgartner,
+Fekete and Schmidt (2012): positions are added where they see too much weight, and witnesses where the
+fractional PRNs cover too little.
 
 Only the pricing step proves anything. It searches the whole mountable set for the most weight that a position
 sees, and scales the weights down by that.

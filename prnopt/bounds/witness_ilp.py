@@ -1,8 +1,11 @@
-"""The witness bound: the fewest PRNs that see each witness often enough, with witnesses added until the
-best placement for them leaves nothing unseen (after Tozoni, de Rezende and de Souza).
+"""The witness bound: the fewest PRNs that see each of some witnesses `los` times. It ignores separation.
 
-Local search keeps a cover of the witnesses as they come, and changes it as little as it can. The candidates
-are renewed only when that fails, and the integer model is solved only to turn a count into a proof.
+That is a set cover, whose columns are complete candidates. The *witness loop* finds a cover, adds witnesses
+from the floor that it leaves unseen, and repeats until a smallest cover sees everything (after Tozoni, de
+Rezende and de Souza, ACM TOMS Algorithm 966).
+
+Local search keeps the cover as witnesses come, and changes it as little as it can. The candidates are renewed
+only when that fails, and the integer model is solved only to turn a count into a proof.
 """
 
 from __future__ import annotations

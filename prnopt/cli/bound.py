@@ -4,11 +4,11 @@ from typing import Annotated
 from typer import Option
 
 import prnopt
-from prnopt.cli.groups import AsJson, Need, Plan, Running, Site, listed
-from prnopt.cli.outputs import check_ending, check_outputs
+from prnopt.cli.groups import AsJson, Need, Plan, Plot, Running, Site, listed
+from prnopt.cli.outputs import check_ending, check_outputs, draw
 from prnopt.cli.progress import shown
 from prnopt.formats.json_layout import low_obstacles_to_list
-from prnopt.formats.result_file import certificates_to_dict
+from prnopt.formats.result_file import certificates_to_dict, version_needed
 from prnopt.solvers.bound_schedule import BOUNDS
 from prnopt.writing import json_text, write_atomic
 
@@ -22,10 +22,11 @@ def command(
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="FILE.json", help="Save the bounds.")
     ] = None,
+    plot: Plot = None,
     as_json: AsJson = False,
 ) -> None:
     """Prove how many PRNs any placement needs."""
-    check_outputs([layout, *site.files()], [output], [])
+    check_outputs([layout, *site.files()], [output], [plot])
     check_ending(output, "a list of bounds", ".json")
     problem = site.problem(layout, need)
     with shown(running) as progress:
@@ -33,7 +34,7 @@ def command(
     obstacles = low_obstacles_to_list(problem.layout)
     text = json_text(
         {
-            "format_version": 2 if obstacles else 1,
+            "format_version": version_needed(problem, found.certificate),
             "layout": {"name": problem.layout.name, "wkt": problem.layout.floor.wkt}
             | ({"low_obstacles": obstacles} if obstacles else {}),
             "requirement": vars(problem.requirement),
@@ -47,3 +48,4 @@ def command(
     if output:
         write_atomic(output, text)
     print(text.rstrip() if as_json else found.summary())
+    draw(plot, lambda views: views.plot_bounds(found))

@@ -28,11 +28,16 @@ def command(
     plot: Plot = None,
     plot_partition: Annotated[Path | None, Option(metavar="FILE", help="Draw the paper's cells.")] = None,
     plot_graph: Annotated[Path | None, Option(metavar="FILE", help="Draw the primary LoS graph.")] = None,
+    plot_bound: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw the rows that prove the bound.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Plan a verified deployment, with a lower bound on its count."""
     check_outputs(
-        [layout, *site.files(), start], [output, options.model_file()], [plot, plot_partition, plot_graph]
+        [layout, *site.files(), start],
+        [output, options.model_file()],
+        [plot, plot_partition, plot_graph, plot_bound],
     )
     check_ending(output, "a result", ".json")
     problem = site.problem(layout, need)
@@ -50,6 +55,7 @@ def command(
         prnopt.save_result(result, output)
     print(json_text(result_to_dict(result)).rstrip() if as_json else result.summary())
     draw(plot, lambda views: views.plot_result(result))
+    draw(plot_bound, lambda views: views.plot_bounds(result))
     if plot_partition or plot_graph:
         one_los = prnopt.Problem(problem.layout, prnopt.Requirement(range=problem.requirement.range))
         (graph,) = prnopt.los_graphs(one_los, cell_size=result.options.get("cell_size", options.cell_size))

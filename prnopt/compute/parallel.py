@@ -14,7 +14,7 @@ from prnopt.compute.sparse_rows import SparseRows, concatenated
 
 T = TypeVar("T")
 
-_FIRST_BUFFER = 1 << 14  # Entries. Enough for most chunks, and still quick to allocate.
+_FIRST_BUFFER = 1 << 16  # Entries. Enough for most chunks, and still quick to allocate.
 
 
 class Batch(NamedTuple):

@@ -91,19 +91,19 @@ def load_result(path: str | Path) -> Result:
         return result_from_dict(parse_json(read_text(path), path))
 
 
-def _version_needed(result: Result) -> int:
-    """2 only if a reader of version 1 would misjudge the result by ignoring something in it."""
-    need = result.problem.requirement
-    if need.criteria or need.margin or result.problem.layout.low_obstacles:
+def version_needed(problem: Problem, certificates: Mapping[str, Certificate]) -> int:
+    """2 only if a reader of version 1 would misjudge the file by ignoring something in it."""
+    need = problem.requirement
+    if need.criteria or need.margin or problem.layout.low_obstacles:
         return 2
-    return 2 if any(certificate.excluded is not None for certificate in result.certificate.values()) else 1
+    return 2 if any(certificate.excluded is not None for certificate in certificates.values()) else 1
 
 
 def result_to_dict(result: Result) -> dict[str, Any]:
     """A result as plain data, with the keys of the result file."""
     layout, unserved = result.problem.layout, result.unserved
     document = {
-        "format_version": _version_needed(result),
+        "format_version": version_needed(result.problem, result.certificate),
         "layout": {
             "name": layout.name,
             "wkt": layout.floor,

@@ -1,5 +1,7 @@
 """The capacity of some convex polygons: how many members of one well-separated group they can hold.
 
+The separation bound cuts such polygons out of a LoS area, and asks for the other members in the rest.
+
 Each member lies in one of the polygons, so a group picks polygons, with repeats. The capacity is the size of
 the largest pick that none of these tests rules out, for the pick or for a part of it:
 

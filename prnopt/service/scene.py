@@ -1,4 +1,8 @@
-"""A problem's geometry and its rule of service, built once and shared by solvers, bounds and the verifier."""
+"""A problem's geometry and its rule of service, built once and shared by solvers, bounds and the verifier.
+
+It holds the floor, the service area and the mountable set as triangles, the `Sight` that computes LoS areas,
+the tolerances, and the existing PRNs. It is the place to ask what a deployment leaves unserved.
+"""
 
 from __future__ import annotations
 

@@ -1,7 +1,8 @@
 """Whether one point can be served at all: is there a well-separated group among the places that see it?
 
-The shape of those places may prove that there is none. Otherwise a group is sought among sample points, and
-then by hill climbing on many groups at once. If that fails too, nothing is proved.
+Those *places* are the mountable points of its LoS area, and the existing PRNs in it. Their shape may prove
+that there is none. Otherwise a group is sought among sample points, and then by hill climbing on many groups
+at once. If that fails too, nothing is proved.
 """
 
 from __future__ import annotations

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,13 +24,26 @@ _SMALL_FLOOR = 40  # PRNs, by the bound so far.
 _BEFORE_SEPARATION = 8.0  # Seconds for the other bounds on a small floor. They mostly end in one or two.
 
 
+class _Shares(NamedTuple):
+    """The shares of the time left that the witness loop gets first, and that the LP bound gets after it."""
+
+    witness_loop: float
+    lp: float
+
+
+# Where walls end the view, a few witnesses decide the count, and the witness loop finds them. Where the range
+# ends it, many do, which suits the LP. That is so if the typical view is over this share of the range.
+_OPEN_VIEW = 0.6
+_AMONG_WALLS, _ON_OPEN_FLOOR = _Shares(witness_loop=0.5, lp=0.6), _Shares(witness_loop=0.05, lp=0.9)
+
+
 def _until(deadline: Deadline, stage: Callable[[Deadline], Iterator[BoundUpdate]]) -> Iterator[BoundUpdate]:
     with suppress(OutOfTime):
         yield from stage(deadline)
 
 
 class BoundSchedule:
-    """The bounds of one run. The witness loop keeps its state, so it can be taken up again."""
+    """The bounds of one run. The loop of `witness_ilp` keeps its state, so it can be taken up again."""
 
     def __init__(self, run: Run, hard_points: Callable[[], np.ndarray] = lambda: np.empty((0, 2))) -> None:
         """`hard_points()` are witnesses that a search beside the bounds keeps failing on."""
@@ -87,13 +101,11 @@ class BoundSchedule:
         separated = scene.generous_group_rule.msd > 0
         if small := separated and self.run.bounds.value <= _SMALL_FLOOR:
             early = early.within(_BEFORE_SEPARATION)
-        # Where walls end the view, few witnesses decide the count. Where the range does, the LP's many do.
-        open_floor = scene.view_size > 0.6 * scene.reach
-        yield from _until(
-            early.share(0.5) if not open_floor else early.share(0.05).within(1), self.witness_ilp
-        )
+        shares = _ON_OPEN_FLOOR if scene.view_size > _OPEN_VIEW * scene.reach else _AMONG_WALLS
+        first_turn = early.share(shares.witness_loop)
+        yield from _until(first_turn.within(1) if shares is _ON_OPEN_FLOOR else first_turn, self.witness_ilp)
         if self._loop is None or not self._loop.finished:
-            yield from _until(early.share(0.9 if open_floor else 0.6), self.lp)
+            yield from _until(early.share(shares.lp), self.lp)
             yield from _until(early.share(0.3 if separated else 1.0), self.witness_ilp)
         if separated:
             yield from _until(

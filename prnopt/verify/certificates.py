@@ -25,7 +25,7 @@ from prnopt.verify.witness_models import (
     weight_in_sight,
 )
 
-MAX_WEIGHT = 2**36
+MAX_WEIGHT = 2**36  # Sums over millions of witnesses then stay exact in 64 bits.
 
 
 def _points(certificate: Certificate) -> np.ndarray:
@@ -56,6 +56,7 @@ def _hidden_set(scene: Scene, certificate: Certificate, claim: int, deadline: De
 def _weighted(
     scene: Scene, certificate: Certificate, claim: int, deadline: Deadline, allowance: float = 0.0
 ) -> str | None:
+    """With fewer PRNs than claimed, one would have to see more weight than any position does."""
     points, weights = _points(certificate), np.array(certificate.weights, dtype=np.int64)
     radius = certificate.radius
     if radius is None:
@@ -131,6 +132,7 @@ def _all_served(scene: Scene, prns: np.ndarray, points: np.ndarray) -> bool:
 
 
 def _malformed(scene: Scene, name: str, certificate: Certificate) -> str | None:
+    """What is wrong with the certificate's form, whatever it claims."""
     points, weights, parts = _points(certificate), certificate.weights, certificate.parts
     if not len(points):
         return "it has no points"

@@ -1,5 +1,6 @@
 """Plots and the HTML report. docs/pictures.md shows their use."""
 
+from prnopt.views.bounds import plot_bounds
 from prnopt.views.cells import plot_graph, plot_partition
 from prnopt.views.deployments import plot_comparison, plot_layout, plot_result
 from prnopt.views.distributions import plot_eva
@@ -9,6 +10,7 @@ from prnopt.views.report import write_report
 
 __all__ = [
     "check_figure_path",
+    "plot_bounds",
     "plot_comparison",
     "plot_eva",
     "plot_graph",

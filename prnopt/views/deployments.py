@@ -13,6 +13,7 @@ from shapely import Geometry
 from prnopt.model import InputError, Layout, Result
 from prnopt.model.regions import simple_parts
 from prnopt.views import palette
+from prnopt.views.bounds import draw_rows
 from prnopt.views.figures import AS_TEXT, new_figure
 from prnopt.views.sheet import FONT, Sheet, legend_of, map_size
 from prnopt.views.wording import counted, printable, served_percent, square_metres
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FOOT = 0.9  # Inches under a comparison, for ticks and the legend.
+_MOST_ROWS = 8  # Of the separation bound, whose excluded polygons are drawn under a deployment.
 _RING = 11.0  # Points across the ring that marks a sliver.
 
 
@@ -168,7 +170,12 @@ def _draw_result(result: Result, ax: Axes | None) -> Sheet:
     marks = palette.marks_of(result.prns)
     _draw_prns(sheet, result.positions, marks)
     _draw_areas(sheet, result, marks)
-    if hidden := result.certificate.get("hidden-set"):
+    others = max(
+        (value for name, value in result.bounds.items() if name not in ("separation", "parts")), default=0
+    )
+    if result.bounds.get("separation", 0) > others and "separation" in result.certificate:
+        draw_rows(sheet, result.problem, result.certificate["separation"], _MOST_ROWS, regions=False)
+    elif hidden := result.certificate.get("hidden-set"):
         size = sheet.mark_size(result.count, 5.0)
         style: dict[str, Any] = {"marker": "x", "color": palette.INK, "mew": size / 5, "zorder": 5.5}
         sheet.marks(np.reshape(hidden.points, (-1, 2)), "hidden point", size, clip_on=False, **style)

@@ -30,6 +30,7 @@ class Bench:
     time_share: float
     agsol: Path | None
     agsol_limit: float
+    trivis: Path | None
 
     def solve(self, layout: object, *flags: object, limit: float = 60, **environment: str) -> Measured:
         path = self.folder / f"{Path(str(layout)).stem}-{uuid.uuid4().hex[:8]}.json"

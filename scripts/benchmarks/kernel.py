@@ -1,5 +1,6 @@
-"""The visibility kernel: its speed beside pyvispoly's, and the time to compile it."""
+"""The visibility kernel: its speed beside pyvispoly's and TřiVis's, and the time to compile it."""
 
+import subprocess
 import tempfile
 import time
 from collections.abc import Callable
@@ -13,18 +14,40 @@ from benchmarks.harness import Bench, heading, line
 
 def _microseconds_each(work: Callable[[], object], count: int) -> float:
     times = []
-    for _ in range(3):
-        began = time.perf_counter()
+    for _ in range(7):
+        began = time.process_time()
         work()
-        times.append(time.perf_counter() - began)
-    return 1e6 * float(np.median(times)) / count
+        times.append(time.process_time() - began)
+    return 1e6 * min(times) / count
 
 
-def los_areas(bench: Bench) -> None:
+def _map_and_points(bench: Bench) -> tuple[prnopt.Layout, shapely.Polygon, np.ndarray]:
     layout = prnopt.read(bench.data / "large" / "2p04.wkt")
     floor = shapely.orient_polygons(layout.floor)
     points = np.random.default_rng(0).uniform(floor.bounds[:2], floor.bounds[2:], (8000, 2))
-    points = points[shapely.contains_xy(floor, *points.T)]
+    return layout, floor, points[shapely.contains_xy(floor, *points.T)]
+
+
+def beside_trivis(bench: Bench) -> None:
+    layout, floor, points = _map_and_points(bench)
+    visibility = prnopt.Visibility(layout, workers=1)
+    arrays = _microseconds_each(lambda: visibility.los_vertices(points), len(points))
+    polygons = _microseconds_each(lambda: visibility.los_areas(points), len(points))
+    if bench.trivis is None:
+        print(f"{arrays:.1f} microseconds as arrays, {polygons:.1f} as polygons. Give --trivis to compare.")
+        return
+    lists = [np.array(ring.coords[:-1]) for ring in shapely.get_rings(floor)] + [points]
+    numbers = [len(lists) - 1, *(number for own in lists for number in (len(own), *own.ravel().tolist()))]
+    answer = subprocess.run(
+        [bench.trivis], input=" ".join(map(str, numbers)), capture_output=True, text=True, check=True
+    )
+    theirs = float(answer.stdout)
+    heading("TřiVis, µs", "arrays, µs", "polygons, µs", "arrays over TřiVis", "polygons over TřiVis")
+    line([theirs, arrays, polygons, f"{arrays / theirs:.2f}", f"{polygons / theirs:.2f}"])
+
+
+def los_areas(bench: Bench) -> None:
+    layout, floor, points = _map_and_points(bench)
     visibility = prnopt.Visibility(layout, workers=1)
     areas = visibility.los_areas(points)
     ours = _microseconds_each(lambda: visibility.los_areas(points), len(points))

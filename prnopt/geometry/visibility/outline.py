@@ -20,7 +20,8 @@ HORIZON = 2  # An edge that is out of range, where the tracing stopped.
 
 
 def coordinates(outline: np.ndarray) -> np.ndarray:
-    return np.column_stack([outline["x"], outline["y"]])
+    """The vertices as an (n, 2) array. Each (x, y) is copied as one complex number, which is quickest."""
+    return np.ascontiguousarray(outline.view(complex)[:: VERTEX.itemsize // 16]).view(float).reshape(-1, 2)
 
 
 @inlined

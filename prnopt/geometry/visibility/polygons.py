@@ -18,7 +18,7 @@ from prnopt.compute.sparse_rows import SparseRows
 from prnopt.geometry.planar.primitives import Line, box_of, clip, copy_points, extent, turn
 from prnopt.geometry.visibility.holes import polygons_of_holes
 from prnopt.geometry.visibility.los_areas import LosAreas
-from prnopt.geometry.visibility.outline import vertex
+from prnopt.geometry.visibility.outline import coordinates, vertex
 from prnopt.model import tolerance
 from prnopt.model.regions import polygons_of
 
@@ -65,21 +65,66 @@ def rings_of(los_areas: LosAreas, outer: bool = False, deadline: Deadline = NO_D
     return collect(fill, los_areas.total, np.empty((0, 2)), deadline)
 
 
-def polygons_from(rings: SparseRows) -> np.ndarray:
-    """Valid shapely polygons, empty where a ring is."""
-    polygons = np.full(rings.total, shapely.Polygon(), dtype=object)
-    filled = np.flatnonzero(rings.sizes)
+def closed_rings_of(los_areas: LosAreas, deadline: Deadline = NO_DEADLINE) -> SparseRows:
+    """The same from inside, with each ring's first vertex repeated at its end."""
+    if los_areas.reach == np.inf:
+        return SparseRows(los_areas.start, coordinates(los_areas.outlines))
+    return _closed(rings_of(los_areas, deadline=deadline))
+
+
+def _closed(rings: SparseRows) -> SparseRows:
+    filled = rings.sizes > 0
+    items = np.insert(rings.items, rings.start[1:][filled], rings.items[rings.start[:-1][filled]], axis=0)
+    return SparseRows.from_sizes(rings.sizes + filled, items)
+
+
+@kernel
+def _plainly_simple(rings: SparseRows, centres: np.ndarray, out: np.ndarray) -> None:
+    """Mark the closed rings that cannot cross themselves, which spares GEOS's much slower test.
+
+    A star-shaped ring is simple if each edge clearly advances about the centre, except for single long edges
+    that point at it.
+    """
+    points = rings.items
+    for i in range(len(out)):
+        first, last, simple, after_radial = rings.start[i], rings.start[i + 1] - 1, True, False
+        for k in range(last - first + 1 if last - first > 2 else 0):
+            at = first + (k if first + k < last else 0)
+            ax, ay = points[at, 0] - centres[i, 0], points[at, 1] - centres[i, 1]
+            bx, by = points[at + 1, 0] - centres[i, 0], points[at + 1, 1] - centres[i, 1]
+            near, far = min(ax * ax + ay * ay, bx * bx + by * by), max(ax * ax + ay * ay, bx * bx + by * by)
+            cross = ax * by - ay * bx
+            radial = cross <= 1e-7 * far
+            if radial:
+                simple &= not after_radial and cross * cross <= 1e-26 * near * far and near < 0.99 * far
+                simple &= ax * bx + ay * by > 1e-4 * far
+            after_radial = radial
+        out[i] = simple and last - first > 2
+
+
+def _polygons(rings: SparseRows, known_valid: np.ndarray) -> np.ndarray:
+    """Valid shapely polygons from closed rings, empty where a ring has under three corners."""
+    polygons, filled = np.full(rings.total, shapely.Polygon(), dtype=object), np.flatnonzero(rings.sizes > 3)
     if len(filled):
-        indices = np.repeat(np.arange(len(filled)), rings.sizes[filled])
-        polygons[filled] = shapely.polygons(shapely.linearrings(rings.items, indices=indices))
-    for i in np.flatnonzero(~shapely.is_valid(polygons)):
+        start, points = rings if len(filled) == rings.total else rings.take(filled)
+        offsets = start, np.arange(len(filled) + 1)
+        polygons[filled] = shapely.from_ragged_array(shapely.GeometryType.POLYGON, points, offsets)
+    doubtful = np.flatnonzero(~known_valid)
+    for i in doubtful[~shapely.is_valid(polygons[doubtful])]:
         polygons[i] = polygons_of(shapely.make_valid(polygons[i]))
     return polygons
 
 
+def polygons_from(rings: SparseRows) -> np.ndarray:
+    """Valid shapely polygons, empty where a ring is."""
+    return _polygons(_closed(rings), np.zeros(rings.total, bool))
+
+
 def polygons_with_holes(los_areas: LosAreas, deadline: Deadline = NO_DEADLINE) -> np.ndarray:
     """Each area as a shapely geometry, with its circles drawn from inside and its holes cut out."""
-    polygons = polygons_from(rings_of(los_areas, deadline=deadline))
+    rings, simple = closed_rings_of(los_areas, deadline), np.empty(los_areas.total, bool)
+    _plainly_simple(rings, los_areas.centres, simple)
+    polygons = _polygons(rings, simple)
     for area in np.flatnonzero(los_areas.holes.sizes).tolist():
         deadline.check()
         holes = shapely.convex_hull(

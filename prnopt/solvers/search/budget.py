@@ -1,6 +1,6 @@
 """Serving the most area with a budget of PRNs.
 
-A greedy deployment for the whole floor is cut down to the budget. If the budget is at least half of its size,
+A greedy deployment for the whole floor is cut down to the budget. If that keeps at least half of its PRNs,
 the ordinary search first tries to serve the whole floor within the budget. Then local search gains area.
 """
 

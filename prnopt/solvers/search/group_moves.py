@@ -1,7 +1,8 @@
 """Moving a whole group at once. In an aisle or a corner, no member can move without the others.
 
-Each trial shifts the group, shifts one member, or lays out a new group in the target's LoS area. Its cost is
-the weight of the nearby unserved witnesses that do not see all of it.
+Each trial shifts the group, shifts one member, or lays out a new group in the LoS area of the *target*, the
+unserved witness that the move is made for. Its cost is the weight of the nearby unserved witnesses that do
+not see all of it.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""The compiled loops of the local search: moving PRNs, measuring their losses, and adding them greedily.
+"""The compiled loops of the local search: moving PRNs, finding the least needed, and adding them greedily.
 
 Moving follows row-weighting local search for set cover (Gao, Yao, Weise and Li, 2015), in continuous space.
 Each step picks an unserved witness and moves a PRN near it. A witness that stays unserved gains weight, until

@@ -1,4 +1,7 @@
-"""The settings of the local search's moves."""
+"""The settings of the local search's moves: how many positions each tries, and how often each kind is made.
+
+The options of method `search` switch a kind of move off by setting its share to 0.
+"""
 
 from __future__ import annotations
 

@@ -1,7 +1,8 @@
 """Finding a better position for one PRN, by a short random descent.
 
-Each trial is a step from the best position so far, or a point in the target's LoS area. Its cost is the
-weight of the nearby unserved witnesses that it does not help.
+The move is made for one unserved witness, its *target*. Each trial is a step from the best position so far,
+or a point in the target's LoS area. Its cost is the weight of the nearby unserved witnesses that it does not
+help.
 """
 
 from __future__ import annotations
