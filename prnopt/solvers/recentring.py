@@ -26,6 +26,7 @@ _SWEEPS = 2  # How often each PRN is moved. To get off the edges, more gain litt
 _MOST_SWEEPS, _MOST_MOVES = 8, 130
 # Of the way from an area's middle to a corner. The rest is left as room to mount.
 _SHARES_OUTWARD = (0.4, 0.85)
+_LAST_SHARES_OUTWARD = (0.25, 0.5)  # The last sweeps leave more, since no later move makes room again.
 _MOST_CORNERS = 10  # Of one area, toward which positions are tried.
 _BATCH = 400  # PRNs whose mounting areas are found between looks at the clock.
 
@@ -39,21 +40,20 @@ def _independent_sets(scene: Scene, prns: np.ndarray) -> list[np.ndarray]:
     return [np.flatnonzero(colours == colour) for colour in range(colours.max(initial=-1) + 1)]
 
 
-def _options(scene: Scene, area: Geometry) -> np.ndarray:
+def _options(scene: Scene, area: Geometry, shares: tuple[float, ...]) -> np.ndarray:
     """The middle of a mounting area, and from two-LoS some points part of the way to its corners."""
     middle = np.array(area.centroid.coords[0]) if scene.mounts_anywhere else centre(area)
     if scene.los == 1:
         return middle[None]
     corners = shapely.get_coordinates(area)
     corners = corners[:: len(corners) // _MOST_CORNERS + 1]
-    options = np.concatenate([middle + share * (corners - middle) for share in _SHARES_OUTWARD])
+    options = np.concatenate([middle + share * (corners - middle) for share in shares])
     return np.concatenate([[middle], options[shapely.dwithin(area, shapely.points(options), scene.hair)]])
 
 
 def _move(
-    scene: Scene, prns: np.ndarray, movers: np.ndarray, areas: np.ndarray, cost: DopCost | None
+    scene: Scene, prns: np.ndarray, movers: np.ndarray, options: list[np.ndarray], cost: DopCost | None
 ) -> None:
-    options = [_options(scene, area) for area in areas]
     chosen = [own[0] for own in options]
     if cost is not None:
         changes = cost.changes(scene.with_existing(np.delete(prns, movers, axis=0)), np.concatenate(options))
@@ -72,12 +72,14 @@ def recentred(scene: Scene, points: np.ndarray, deadline: Deadline) -> np.ndarra
         if scene.los > 1 and fix is not None:
             cost = DopCost(scene, fix, len(prns), deadline)
             sweeps = min(_MOST_SWEEPS, max(_SWEEPS, _MOST_MOVES // max(1, len(prns))))
-        for _ in range(sweeps):
+        for sweep in range(sweeps):
+            shares = _SHARES_OUTWARD if sweep < sweeps - _SWEEPS else _LAST_SHARES_OUTWARD
             for movers in _independent_sets(scene, prns):
                 found = mounting_areas_of(scene, prns, movers, deadline)
                 # A PRN on which nothing depends has no area of its own to move in.
                 if (needed := found.dependents.sizes > 0).any():
-                    _move(scene, prns, movers[needed], found.areas[needed], cost)
+                    options = [_options(scene, area, shares) for area in found.areas[needed]]
+                    _move(scene, prns, movers[needed], options, cost)
     return prns
 
 

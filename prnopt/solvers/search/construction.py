@@ -27,6 +27,7 @@ from prnopt.solvers.search.partial_service import PartialService, causes_of
 _MOST_WITNESSES = 150_000
 _MOST_ROUNDS = 150  # Most floors take under 10. A quarter as many are allowed once the time is up.
 _SEARCHES = 32  # For the first hard point. One miss makes a result partial, but later ones matter less.
+_SEARCHES_AT_ONCE = 4  # Between looks at the clock.
 # A part that needs this many times the PRNs of its first witnesses, and 10 groups more, is barely servable:
 # ever fewer places serve what is left, and closing the last gaps could take endless PRNs.
 _MOST_GROWTH = 3
@@ -94,10 +95,11 @@ class GreedyConstruction:
     def _serve_hard_point(self, point: np.ndarray) -> None:
         part = self.scene.part_of(point)[0]
         if part not in self.obstructions:
-            searches = (
-                _SEARCHES >> len(self.obstructions) if self.deadline.seconds_left > 0 else _SEARCHES // 8
-            )
-            outcome = with_group_for(self.scene, self.prns, point, max(1, searches), self.rng)
+            for _ in range(max(1, (_SEARCHES >> len(self.obstructions)) // _SEARCHES_AT_ONCE)):
+                searches = _SEARCHES_AT_ONCE if len(self.obstructions) < 2 else 1
+                outcome = with_group_for(self.scene, self.prns, point, searches, self.rng)
+                if not isinstance(outcome, Obstruction) or outcome.proved or self.deadline.seconds_left == 0:
+                    break
             if isinstance(outcome, Obstruction):
                 self.obstructions[part] = outcome
             else:
