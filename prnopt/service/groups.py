@@ -210,6 +210,13 @@ def first_group(
 
 
 @inlined
+def group_with_last(rule: GroupRule, points: np.ndarray, among: np.ndarray, search: GroupSearch) -> int:
+    """The same for a full group that has the last listed point as a member."""
+    search.cursors[0] = len(among) - 2
+    return _search_from(rule, points, among, rule.los, search, 0)
+
+
+@inlined
 def next_group(
     rule: GroupRule, points: np.ndarray, among: np.ndarray, size: int, search: GroupSearch
 ) -> bool:

@@ -29,16 +29,12 @@ class AreaSearch(LocalSearch):
         self._best = Deployment(prns, math.inf, False)
         self._resample(prns)
 
-    @property
-    def _sample_size(self) -> int:
-        return min(
-            _MOST_SAMPLES, max(_FEWEST_SAMPLES, _SAMPLES_FOR_A_GROUP * self.state.count // self.scene.los)
-        )
+    def _sample_size(self, count: int) -> int:
+        return min(_MOST_SAMPLES, max(_FEWEST_SAMPLES, _SAMPLES_FOR_A_GROUP * count // self.scene.los))
 
     def _resample(self, prns: np.ndarray) -> None:
-        self.state.set_prns(prns)
-        points = scattered(self.scene.service_cells.triangles, self._sample_size, self.rng)
-        self.state.set_witnesses(self.scene.sight.of_witnesses(points), np.ones(len(points)))
+        points = scattered(self.scene.service_cells.triangles, self._sample_size(len(prns)), self.rng)
+        self.state.set_witnesses(self.scene.sight.of_witnesses(points), np.ones(len(points)), prns)
 
     def solve(self, steps: float, deadline: Deadline) -> Deployment | None:
         state, last = self.state, self.steps + steps
@@ -48,7 +44,7 @@ class AreaSearch(LocalSearch):
         burst = min(12 * state.count + 40, 1000)
         while self.steps < last and deadline.seconds_left > 0:
             if self._best.unserved < math.inf and self.rng.random() < _PERTURBED:
-                increase = self._sample_size / burst * 10 ** self.rng.uniform(-1, 1)
+                increase = self._sample_size(state.count) / burst * 10 ** self.rng.uniform(-1, 1)
                 state.improve(
                     burst // 2, descent._replace(weight_increase=increase, partial_credit=self.rng.random())
                 )

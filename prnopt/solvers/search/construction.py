@@ -31,6 +31,7 @@ _SEARCHES_AT_ONCE = 4  # Between looks at the clock.
 # A part that needs this many times the PRNs of its first witnesses, and 10 groups more, is barely servable:
 # ever fewer places serve what is left, and closing the last gaps could take endless PRNs.
 _MOST_GROWTH = 3
+_NEGLIGIBLE = 0.1  # Gaps within this share of the area that a coverage leaves free are not worth closing.
 _OVERTIME = 0.5  # Seconds that parts which cannot be served whole may take after the deadline.
 
 
@@ -44,15 +45,15 @@ class GreedyConstruction:
         self.scene, self.prns, self.deadline, self.rng = scene, prns, deadline, rng
         self.obstructions: dict[int, Obstruction] = {}
 
-    def finish(self, most_rounds_when_late: int = _MOST_ROUNDS // 4) -> Pieces:
-        """Add PRNs, and return what stays unserved."""
+    def finish(self, most_rounds_when_late: int = _MOST_ROUNDS // 4, enough: float = 0.0) -> Pieces:
+        """Add PRNs until less than `enough` m² or nothing is unserved, and return what is."""
         scene, counts_allowed = self.scene, None
         if not len(self.prns):
             self._serve(spread(scene, scene.view_size / 2.5, _MOST_WITNESSES, self.rng))
         remaining = scene
         for done in range(_MOST_ROUNDS + 1):
             unserved = remaining.unserved(self.prns, self.deadline.lifted(), ARC_DEPTH)
-            if not len(unserved.areas):
+            if not len(unserved.areas) or unserved.areas.sum() < enough:
                 break
             parts = scene.part_of(unserved.probes)
             counts = np.bincount(scene.part_of(self.prns), minlength=len(scene.parts))
@@ -123,8 +124,12 @@ def complete(run: Run, prns: np.ndarray, share: float = 0.5, keep: bool = True) 
     construction = GreedyConstruction(scene, prns, deadline, rng)
     # Under a budget, a deployment for the whole floor is only a start, and not worth running late for.
     budget = run.incumbent.budget
-    unserved = construction.finish() if budget is None else construction.finish(most_rounds_when_late=1)
-    if not len(unserved.areas) or (budget is not None and len(construction.prns) >= budget):
+    enough = _NEGLIGIBLE * run.incumbent.allowance
+    unserved = (
+        construction.finish(enough=enough) if budget is None else construction.finish(most_rounds_when_late=1)
+    )
+    over_budget = budget is not None and len(construction.prns) >= budget
+    if not len(unserved.areas) or unserved.areas.sum() < enough or over_budget:
         return construction.prns
     deadline = replace(deadline, end=max(deadline.end, working_time() + _OVERTIME))
     partial = PartialService(scene, list(construction.obstructions), len(prns) * keep, deadline, rng)

@@ -179,7 +179,7 @@ class ParallelSearch:
                 break
             search.restart(found.points)
             unused = (search.allowance - found.unserved) / self.scene.service.area
-            search.state.drop(max(worker.dropping, int(unused * len(found.points))))
+            search.state.drop(max(worker.dropping, int(unused * len(found.points))), deadline)
         worker.steps += search.steps - before + 1
 
     def _hand_in(self, worker: _Worker) -> None:

@@ -6,6 +6,7 @@ from collections import Counter
 
 import numpy as np
 
+from prnopt.compute.deadline import NO_DEADLINE, Deadline
 from prnopt.compute.random import new_random_state
 from prnopt.geometry.planar.grid import IndexedTriangles, point_grid
 from prnopt.geometry.visibility.los_areas import LosAreas
@@ -87,9 +88,9 @@ class SearchState:
         moves.measure_losses(self._context(MoveSettings()), losses)
         return losses
 
-    def drop(self, count: int = 1) -> None:
-        """Remove so many PRNs, each time those with the least losses."""
-        while count > 0:
+    def drop(self, count: int = 1, deadline: Deadline = NO_DEADLINE) -> None:
+        """Remove so many PRNs, each time those with the least losses. It gives up at the deadline."""
+        while count > 0 and deadline.seconds_left > 0:
             batch = min(count, self.count // _DROPPED_AT_ONCE) or 1
             self.drop_at_once(batch)
             count -= batch

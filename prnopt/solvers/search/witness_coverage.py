@@ -13,7 +13,14 @@ import numpy as np
 from prnopt.compute.compiled import inlined, kernel, subroutine
 from prnopt.geometry.planar.grid import Grid, bin_of
 from prnopt.geometry.visibility.los_areas import LosAreas, holds, holds_without_holes
-from prnopt.service.groups import LARGEST_GROUP, GroupSearch, margin_at, new_group_search
+from prnopt.service.groups import (
+    LARGEST_GROUP,
+    GroupSearch,
+    first_group,
+    group_with_last,
+    margin_at,
+    new_group_search,
+)
 from prnopt.service.rule import ServiceRule, missing_prns
 
 _MOST_IN_SIGHT = 40  # A witness ignores further PRNs, which can only make it look worse served.
@@ -76,10 +83,17 @@ def new_coverage(
 
 
 @inlined
-def _judge_again(coverage: WitnessCoverage, cell: np.ndarray, witness: int) -> None:
+def _judge_again(coverage: WitnessCoverage, cell: np.ndarray, witness: int, gained: bool) -> None:
+    """After a PRN is `gained`, a larger group must have it as a member. After a loss, none can be larger."""
     status, counters, unserved = coverage.status[witness], coverage.counters, coverage.unserved
     in_sight = coverage.in_sight[witness, : status.in_sight]
-    missing = missing_prns(coverage.rule, coverage.positions, in_sight, cell, coverage.search)
+    rule, positions, search = coverage.rule.group, coverage.positions, coverage.search
+    if coverage.rule.has_criteria:
+        missing = missing_prns(coverage.rule, positions, in_sight, cell, search)
+    elif gained:
+        missing = min(status.missing, rule.los - group_with_last(rule, positions, in_sight, search))
+    else:
+        missing = rule.los - first_group(rule, positions, in_sight, rule.los - status.missing, search)
     if missing == 0:
         for k in range(coverage.rule.group.los):
             status.group[k] = coverage.search.members[k]
@@ -129,7 +143,7 @@ def place(coverage: WitnessCoverage, witnesses: WeightedWitnesses, prn: int, x: 
                 link,
             )
             if status.missing > 0:
-                _judge_again(coverage, los_areas.corners[witness], witness)
+                _judge_again(coverage, los_areas.corners[witness], witness, True)
 
 
 @subroutine
@@ -150,7 +164,7 @@ def remove(coverage: WitnessCoverage, witnesses: WeightedWitnesses, prn: int) ->
         for k in range(coverage.rule.group.los):
             matters |= status.group[k] == prn
         if matters:
-            _judge_again(coverage, witnesses.los_areas.corners[witness], witness)
+            _judge_again(coverage, witnesses.los_areas.corners[witness], witness, False)
             loss += (
                 witnesses.weights[witness]
                 * (status.missing - before)
