@@ -68,12 +68,14 @@ def _final_points(run: Run, deadline: Deadline) -> np.ndarray:
     return best.points
 
 
-def _cause(run: Run, met: bool) -> str | None:
-    need, causes = run.scene.problem.requirement, run.notes.causes
+def _cause(run: Run, met: bool, unserved: Pieces) -> str | None:
+    need, explain = run.scene.problem.requirement, run.notes.explain
     if met:
         return "left out as the budget requires" if need.budget else "left out as the coverage allows"
-    if not causes or not run.incumbent.best.valid:
+    if explain is None or not run.incumbent.best.valid:
         return None
+    # The final deployment serves some of the floor that was left out, so only the rest is explained.
+    causes = explain(unserved.region(16 * run.scene.slack))
     more = f"; and {len(causes) - _MOST_CAUSES} smaller places" if len(causes) > _MOST_CAUSES else ""
     if need.coverage < 1:
         more += (
@@ -124,7 +126,7 @@ def conclude(
             run.incumbent.best = Deployment(points[len(scene.existing) :], 0.0, True)
             coverage = measure(scene, points, deadline.lifted())
         count, met = len(points), meets(scene, coverage, len(points))
-        unserved = describe(scene, coverage, _cause(run, met))
+        unserved = describe(scene, coverage, _cause(run, met, coverage.pieces))
     bounds, certificate = certified(scene, run.bounds.by_name.values() if run.incumbent.best.valid else ())
     lower_bound = max(bounds.values(), default=0)
     if broken or lower_bound > count:

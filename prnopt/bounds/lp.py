@@ -33,6 +33,7 @@ from prnopt.service.witnesses import Witnesses
 UNIT = 2**24  # The whole number that stands for a weight of 1.
 _MOST_WITNESSES = 40_000
 _MOST_ROUNDS = 90
+_PATIENCE = 20  # Rounds in which the value stays within the bound, before the bound counts as final.
 _TIGHT = 0.02  # A constraint with less slack than this is kept.
 _IDLE_SITES, _IDLE_WITNESSES = 8, 25  # Rounds with more slack before a position or a witness is dropped.
 _FIRST_PRICING = Cutoff(UNIT, ratio=1.05, max_pieces=500)  # Rough while the weights still change much.
@@ -142,7 +143,7 @@ def lp_bounds(scene: Scene, deadline: Deadline, rng: np.random.Generator) -> Ite
             yield LowerBound("lp", best, lp.witnesses.points[weighted[weights > 0]], weights[weights > 0])
         yield None
         # New witnesses can still lift the value, so it has to stay within the bound for some rounds.
-        if len(values) > 12 and max(values[-10:]) <= best + 0.03:
+        if len(values) > _PATIENCE + 2 and max(values[-_PATIENCE:]) <= best + 0.02:
             return
         loss = 1 - total / UNIT / max(values[-1], 1e-9)
         # Price ever more exactly, as the share of the value that scaling loses comes down.

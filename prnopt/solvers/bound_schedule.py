@@ -20,7 +20,7 @@ from prnopt.verify import allowance_of
 
 BOUNDS = ("hidden-set", "lp", "witness-ilp", "separation")
 
-_SMALL_FLOOR = 40  # PRNs, by the bound so far.
+_SMALL_FLOOR = 50  # PRNs in the best deployment when the bounds begin, which is mostly the greedy one.
 _BEFORE_SEPARATION = 8.0  # Seconds for the other bounds on a small floor. They mostly end in one or two.
 
 
@@ -99,7 +99,7 @@ class BoundSchedule:
         if "hidden-set" not in self.run.bounds.by_name:
             yield from _until(early, self.greedy_hidden_set)
         separated = scene.generous_group_rule.msd > 0
-        if small := separated and self.run.bounds.value <= _SMALL_FLOOR:
+        if small := separated and self.run.incumbent.count <= _SMALL_FLOOR:
             early = early.within(_BEFORE_SEPARATION)
         shares = _ON_OPEN_FLOOR if scene.view_size > _OPEN_VIEW * scene.reach else _AMONG_WALLS
         first_turn = early.share(shares.witness_loop)
@@ -109,7 +109,7 @@ class BoundSchedule:
             yield from _until(early.share(0.3 if separated else 1.0), self.witness_ilp)
         if separated:
             yield from _until(
-                deadline if small and self.run.bounds.value <= _SMALL_FLOOR else early.share(share),
+                deadline if small else early.share(share),
                 self.separation,
             )
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
 from threading import Event, RLock
@@ -34,6 +34,7 @@ class Notes:
     model: ModelOutcome | None = None
     remarks: list[str] = field(default_factory=list)
     causes: list[str] = field(default_factory=list)  # Why floor has been left out, a sentence for each patch.
+    explain: Callable[[Geometry], list[str]] | None = None
     recentre: bool = False  # Whether the PRNs may be moved within their mounting areas at the end.
 
 
@@ -105,13 +106,16 @@ class Run:
     def random(self, *stream: int) -> np.random.Generator:
         return np.random.default_rng([self.seed, *map(int, stream)])
 
-    def leave_out(self, region: Geometry, causes: Sequence[str]) -> None:
-        """Go on without floor that cannot be served. Deployments and bounds so far no longer apply."""
+    def leave_out(self, region: Geometry, explain: Callable[[Geometry], list[str]]) -> None:
+        """Go on without floor that cannot be served. Deployments and bounds so far no longer apply.
+
+        `explain` gives a sentence for each patch of that region, or of a part of it that stays unserved.
+        """
         before, self.scene = self.scene.service.area, self.scene.without(region)
         allowance = max(0.0, self.incumbent.allowance - (before - self.scene.service.area))
         self.incumbent.reset(self.scene, allowance)
         self.bounds.by_name.clear()
-        self.notes.causes += causes
+        self.notes.causes, self.notes.explain = self.notes.causes + explain(region), explain
 
     def _on_change(self) -> None:
         with self._lock:

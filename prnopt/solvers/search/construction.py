@@ -119,7 +119,7 @@ def complete(run: Run, prns: np.ndarray, share: float = 0.5, keep: bool = True) 
     if scene.rule.fewest > MAX_IN_SIGHT:
         targets, fewest = scene.problem.requirement.targets, scene.rule.fewest
         cause = f"{targets} needs {fewest:,} or more PRNs in sight of each point; the limit is {MAX_IN_SIGHT}"
-        run.leave_out(scene.service, [cause])
+        run.leave_out(scene.service, lambda _: [cause])
         return prns
     construction = GreedyConstruction(scene, prns, deadline, rng)
     # Under a budget, a deployment for the whole floor is only a start, and not worth running late for.
@@ -139,7 +139,9 @@ def complete(run: Run, prns: np.ndarray, share: float = 0.5, keep: bool = True) 
         run.notes.remarks.append("the time ran out while gaps were being closed; more time may serve more")
     if len(gaps.areas):
         region = gaps.region(16 * scene.slack)
-        run.leave_out(region, causes_of(scene, region, construction.obstructions, partial.least_gain))
+        run.leave_out(
+            region, lambda part: causes_of(scene, part, construction.obstructions, partial.least_gain)
+        )
     return prns
 
 
