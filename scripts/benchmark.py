@@ -29,6 +29,7 @@ SUITES = {
     "targets": precision.targets,
     "ties": precision.ties,
     "plans": plans.real_plans,
+    "standoff": plans.with_standoff,
     "readings": plans.readings,
     "proofs": proofs.exact_proofs,
     "editor": editor.responsiveness,

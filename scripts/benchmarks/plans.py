@@ -42,6 +42,22 @@ def real_plans(bench: Bench) -> None:
         line([plan.rpartition("/")[2], options and f"`{options}`", *cells])
 
 
+def with_standoff(bench: Bench) -> None:
+    heading("plan", "PRNs", "lower bound", "unserved, m²")
+    runs = []
+    for name, options in _PLANS.items():
+        if any(word in name for word in ("roomsize", "hospital", "willow")):
+            need = "--los", 3, "--range", 15, "--standoff", 0.25
+            runs.append(
+                run := bench.solve(
+                    bench.data / "plans" / name, *shlex.split(options), *need, limit=60 * bench.time_share
+                )
+            )
+            unserved = (run.result["unserved"] or {"area": 0.0})["area"]
+            line([name, run.result["count"], run.result["lower_bound"], f"{unserved:.2g}"])
+    bench.check(runs, "check_by_sampling.py")
+
+
 def readings(bench: Bench) -> None:
     """What is read from each real plan, and from the DXF plans once they are printed to PDF and to SVG."""
     heading("plan", "m²", "parts", "warnings")
