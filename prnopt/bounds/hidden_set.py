@@ -13,13 +13,12 @@ from prnopt.bounds.lower_bound import LowerBound
 from prnopt.compute.deadline import Deadline, OutOfTime
 from prnopt.compute.sparse_rows import SparseRows
 from prnopt.geometry.visibility.polygons import overlapping, rings_of
-from prnopt.milp.cover import useful_columns
 from prnopt.milp.cpsat import solve_with_cpsat
 from prnopt.milp.model import Model
 from prnopt.service.sampling import spread
 from prnopt.service.scene import Scene
 from prnopt.service.witnesses import Witnesses
-from prnopt.verify.witness_models import complete_cover, first_overlap
+from prnopt.verify.witness_models import first_overlap, useful_cover
 
 _GREEDY_SAMPLES, _EXACT_SAMPLES = 10_000, 1500  # At most. Either then takes about a second.
 
@@ -69,8 +68,7 @@ def largest_hidden_set(
     """
     points = np.concatenate([start, spread(scene, scene.view_size / 2.5, _EXACT_SAMPLES, rng)])
     witnesses, hint = Witnesses.at(scene, points, deadline), np.arange(len(points)) < len(start)
-    _, cover = complete_cover(scene, witnesses, deadline)
-    cliques = cover.columns.take(useful_columns(cover, deadline))
+    cliques = useful_cover(scene, witnesses, deadline)[1].columns
     # In the form that back ends take: leave out as little as possible.
     model = Model(witnesses.demands.astype(np.int64), np.ones(len(points), np.int64))
     model.require(cliques, cliques.sizes - 1)

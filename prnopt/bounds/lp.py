@@ -2,12 +2,11 @@
 
 N PRNs then see a weight of at most N, and they have to see each witness's weight times its demand, the number
 of new PRNs that it must see. The best weights solve the dual of the fractional set cover, which has a row for
-every point and a column for every position. It is solved by generating both, after Kröller, Baumgartner,
-Fekete and Schmidt (2012): positions are added where they see too much weight, and witnesses where the
-fractional PRNs cover too little.
+every point and a column for every position (Kröller, Baumgartner, Fekete and Schmidt, 2012).
 
-Only the pricing step proves anything. It searches the whole mountable set for the most weight that a position
-sees, and scales the weights down by that.
+Here the rows are generated. Each round solves the LP on the complete candidates of some witnesses, so its
+weights hold for every position. Then it adds witnesses where the fractional PRNs cover too little, and drops
+those that have no weight and are amply covered, which keeps the candidates few.
 """
 
 from __future__ import annotations
@@ -18,108 +17,23 @@ from collections.abc import Iterator
 import numpy as np
 
 from prnopt.bounds.lower_bound import BoundUpdate, LowerBound
+from prnopt.bounds.rows import Placement
 from prnopt.compute.deadline import Deadline
-from prnopt.compute.sparse_rows import SparseRows
-from prnopt.geometry.arrangement.depth import Cutoff, depths
-from prnopt.geometry.planar.grid import project
-from prnopt.geometry.visibility.los_areas import LosAreas, points_within
-from prnopt.geometry.visibility.sight import Sight
 from prnopt.milp.cover import Cover
-from prnopt.milp.fractional import Fractional, refine
-from prnopt.service.sampling import corners, spread, thinned
+from prnopt.milp.fractional import Fractional, feasible_dual, refine
+from prnopt.service.sampling import spread, thinned
 from prnopt.service.scene import Scene
 from prnopt.service.witnesses import Witnesses
+from prnopt.verify.witness_models import useful_cover
 
 UNIT = 2**24  # The whole number that stands for a weight of 1.
-_MOST_WITNESSES = 40_000
-_MOST_ROUNDS = 90
-_PATIENCE = 20  # Rounds in which the value stays within the bound, before the bound counts as final.
-_TIGHT = 0.02  # A constraint with less slack than this is kept.
-_IDLE_SITES, _IDLE_WITNESSES = 8, 25  # Rounds with more slack before a position or a witness is dropped.
-_FIRST_PRICING = Cutoff(UNIT, ratio=1.05, max_pieces=500)  # Rough while the weights still change much.
-
-
-class RestrictedLp:
-    """The LP over the current witnesses and positions, with its approximate solution."""
-
-    def __init__(self, scene: Scene, witnesses: Witnesses, sight: Sight, sites: np.ndarray) -> None:
-        self.scene, self.witnesses, self.sight, self.sites = scene, witnesses, sight, sites
-        self.solution = Fractional(np.zeros(len(sites)), np.zeros(len(witnesses.demands)))
-        self._idle_sites, self._idle_witnesses = np.zeros(len(sites)), np.zeros(len(witnesses.demands))
-
-    @property
-    def value(self) -> float:
-        return float(self.solution.y @ self.witnesses.demands)
-
-    def solve(self, rounds: int, deadline: Deadline, cap: float = 1.0) -> None:
-        """Improve the solution, then drop the positions that have long been far from tight."""
-        rows = points_within(self.witnesses.los_areas, self.sites, deadline)
-        columns = rows.transposed(len(self.sites))
-        demands = self.witnesses.demands / self.scene.los
-        x, y, balance = refine(Cover(columns, demands), self.solution, rounds, deadline, cap)
-        tight = (x > 0) | (np.bincount(columns.row_ids, y[columns.items], columns.total) > 1 - _TIGHT)
-        idle = np.where(tight, 0, self._idle_sites + 1)
-        kept = idle < _IDLE_SITES
-        self.sites, self._idle_sites, self.solution = (
-            self.sites[kept],
-            idle[kept],
-            Fractional(x[kept], y, balance),
-        )
-
-    def add_sites(self, sites: np.ndarray) -> None:
-        self.sites = np.concatenate([self.sites, sites])
-        self._idle_sites = np.concatenate([self._idle_sites, np.zeros(len(sites))])
-        self.solution = self.solution._replace(x=np.concatenate([self.solution.x, np.zeros(len(sites))]))
-
-    def _shortfall(self, witnesses: Witnesses, deadline: Deadline) -> np.ndarray:
-        used = self.solution.x > 0
-        rows = points_within(witnesses.los_areas, self.sites[used], deadline)
-        covered = np.bincount(rows.row_ids, self.solution.x[used][rows.items], rows.total)
-        return witnesses.demands / self.scene.los - covered
-
-    def renew_witnesses(
-        self, offered: Witnesses, pitch: float, deadline: Deadline, rng: np.random.Generator
-    ) -> None:
-        """Swap weightless witnesses that are amply covered for those offered that are least covered."""
-        tight = (self.solution.y > 0) | (self._shortfall(self.witnesses, deadline) > -_TIGHT)
-        idle = np.where(tight, 0, self._idle_witnesses + 1)
-        kept = np.flatnonzero(idle < _IDLE_WITNESSES)
-        shortfall = self._shortfall(offered, deadline)
-        worst = np.argsort(-shortfall, kind="stable")[: (shortfall > 0.01).sum()]
-        worst = worst[thinned(offered.points[worst], pitch, rng)]
-        self.witnesses = self.witnesses.take(kept).joined(offered.take(worst))
-        self._idle_witnesses = np.concatenate([idle[kept], np.zeros(len(worst))])
-        self.solution = self.solution._replace(
-            y=np.concatenate([self.solution.y[kept], np.zeros(len(worst))])
-        )
-
-    def price(self, ratio: float, max_pieces: int, deadline: Deadline) -> tuple[np.ndarray, np.ndarray]:
-        """Add the positions that see too much. Returns some witnesses, and weights that are safe everywhere.
-
-        The search may overestimate what a position sees by the `ratio`, or by more after `max_pieces` in a
-        cell.
-        """
-        weighted = np.flatnonzero(self.solution.y > 1e-4)
-        los_areas, weights = (
-            self.witnesses.los_areas.take(weighted),
-            (self.solution.y[weighted] * UNIT).astype(np.int64),
-        )
-        cells = self.scene.mount_cells.near(los_areas)
-        found = depths(los_areas, weights, cells, Cutoff(int(UNIT * ratio), ratio, max_pieces), deadline)
-        self.add_sites(found.deepest[found.depth > UNIT * (1 + ratio) / 2])
-        return weighted, _scaled(los_areas, weights, cells.nearby, found.ceiling)
-
-
-def _scaled(los_areas: LosAreas, weights: np.ndarray, near: SparseRows, ceilings: np.ndarray) -> np.ndarray:
-    """Each weight divided by the highest ceiling of the cells that may see it."""
-    highest = np.full(los_areas.total, UNIT, np.int64)
-    np.maximum.at(highest, near.items, ceilings[near.row_ids])
-    return weights * UNIT // highest
-
-
-def first_sites(scene: Scene, pitch: float, rng: np.random.Generator) -> np.ndarray:
-    points = np.concatenate([spread(scene, pitch, _MOST_WITNESSES, rng), corners(scene, convex=False)])
-    return np.unique(project(scene.mounts, points), axis=0)
+_MOST_OFFERED = 40_000  # Points from which a round's new witnesses are picked.
+_FEWEST_ADDED = 20  # A round may add about this many witnesses, even if one view takes in the whole floor.
+_LP_ROUNDS = 8  # Of the first-order method. More gain under 0.1%.
+_SLACK = 0.01  # As a share of the demand. A row is violated or amply covered only beyond this.
+_IDLE_ROUNDS = 2  # In which a witness is amply covered and has no weight, before it is dropped.
+# The bound is final if the value would stay within it for `_HORIZON` rounds, at the pace of the last `_RECENT`.
+_RECENT, _HORIZON = 10, 40
 
 
 def prns_needed(total: int) -> int:
@@ -127,26 +41,48 @@ def prns_needed(total: int) -> int:
     return math.ceil(total / UNIT * (1 - 1e-5))
 
 
+def whole_weights(cover: Cover, y: np.ndarray) -> np.ndarray:
+    """A dual solution as whole numbers, of which no column holds more than `UNIT`."""
+    return np.asarray(feasible_dual(cover, y)[0] * UNIT).astype(np.int64)
+
+
+def _least_covered(
+    scene: Scene, placement: Placement, deadline: Deadline, rng: np.random.Generator
+) -> Witnesses:
+    """Among many random witnesses, the one that sees too little by most in each neighbourhood."""
+    points = spread(scene, scene.view_size / rng.uniform(6, 9), _MOST_OFFERED, rng)
+    offered = Witnesses.at(scene, points, deadline)
+    shortfalls = placement.shortfalls(offered)
+    worst = np.argsort(-shortfalls, kind="stable")[: (shortfalls > _SLACK * scene.los).sum()]
+    pitch = min(scene.view_size / 1.2, math.sqrt(scene.service.area / _FEWEST_ADDED))
+    return offered.take(worst[thinned(offered.points[worst], pitch, rng)])
+
+
 def lp_bounds(scene: Scene, deadline: Deadline, rng: np.random.Generator) -> Iterator[BoundUpdate]:
     """Rising LP bounds, until they stop rising."""
-    size, sight = scene.view_size, scene.generous_sight
-    witnesses = Witnesses.at(scene, spread(scene, size / 1.5, _MOST_WITNESSES // 2, rng), deadline)
-    lp = RestrictedLp(scene, witnesses, sight, first_sites(scene, size / 1.5, rng))
-    best, values, (_, ratio, max_pieces) = 0, [], _FIRST_PRICING
-    for _ in range(_MOST_ROUNDS):
-        lp.solve(2, deadline)
-        values.append(lp.value)
-        weighted, weights = lp.price(ratio, max_pieces, deadline)
-        total = int(weights @ lp.witnesses.demands[weighted])
+    witnesses = _least_covered(scene, Placement.of(np.empty((0, 2))), deadline, rng)
+    y, idle = np.zeros((2, len(witnesses.demands)))
+    best, values = 0, [0.0]
+    while witnesses.demands.any():
+        sites, cover = useful_cover(scene, witnesses, deadline)
+        if not cover.can_be_met():
+            return  # No mountable place sees some witness, so there is no deployment to bound.
+        # The method's step sizes suit demands of about 1.
+        scaled = Cover(cover.columns, cover.demands / scene.los)
+        x, y, _ = refine(scaled, Fractional(np.zeros(len(sites)), y), _LP_ROUNDS, deadline)
+        weights = whole_weights(cover, y)
+        total = int(weights @ witnesses.demands)
         if prns_needed(total) > best:
             best = prns_needed(total)
-            yield LowerBound("lp", best, lp.witnesses.points[weighted[weights > 0]], weights[weights > 0])
+            yield LowerBound("lp", best, witnesses.points[weights > 0], weights[weights > 0])
         yield None
-        # New witnesses can still lift the value, so it has to stay within the bound for some rounds.
-        if len(values) > _PATIENCE + 2 and max(values[-_PATIENCE:]) <= best + 0.02:
-            return
-        loss = 1 - total / UNIT / max(values[-1], 1e-9)
-        # Price ever more exactly, as the share of the value that scaling loses comes down.
-        ratio, max_pieces = max(1.0005, min(ratio, 1 + loss / 4)), min(int(max_pieces * 1.25), 100_000)
-        offered = Witnesses.at(scene, spread(scene, size / rng.uniform(6, 9), _MOST_WITNESSES, rng), deadline)
-        lp.renew_witnesses(offered, size / 1.2, deadline, rng)
+        values.append(max(values[-1], total / UNIT))
+        if len(values) > _RECENT:
+            pace = (values[-1] - values[-1 - _RECENT]) / _RECENT
+            if prns_needed(int(UNIT * (values[-1] + _HORIZON * pace))) <= best:
+                return
+        placement = Placement.of(sites, scene.los * x, least=1e-4)
+        idle = np.where((y > 1e-4) | (placement.shortfalls(witnesses) > -_SLACK * scene.los), 0, idle + 1)
+        kept, added = np.flatnonzero(idle < _IDLE_ROUNDS), _least_covered(scene, placement, deadline, rng)
+        witnesses, zeros = witnesses.take(kept).joined(added), np.zeros(len(added.demands))
+        y, idle = np.append(y[kept], zeros), np.append(idle[kept], zeros)

@@ -11,8 +11,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from prnopt.bounds.column_generation import RestrictedLp, first_sites
 from prnopt.bounds.lower_bound import LowerBound
-from prnopt.bounds.lp import UNIT, RestrictedLp, first_sites, prns_needed
+from prnopt.bounds.lp import UNIT, prns_needed
 from prnopt.compute.deadline import Deadline
 from prnopt.service.scene import Scene, within
 from prnopt.service.witnesses import Witnesses
@@ -48,7 +49,7 @@ def disc_bounds(
         return
     areas = partial_coverage.disc_areas(scene, points, radius)
     witnesses = Witnesses.at(scene, points, deadline, sight)
-    lp = RestrictedLp(scene, witnesses, sight, first_sites(scene, scene.view_size / 2, rng))
+    lp = RestrictedLp(scene, witnesses, first_sites(scene, scene.view_size / 2, rng))
     best, given_up = 0, max(1.0, allowance / areas.mean())
     needed = max(1.0, scene.service.area / (math.pi * scene.view_size**2))
     for loss in _LOST_SHARES:

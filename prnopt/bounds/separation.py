@@ -15,24 +15,25 @@ are set aside, which keeps the arrangement small, and are taken back when they a
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 
 import numpy as np
 
 from prnopt.bounds.lower_bound import BoundUpdate, LowerBound
-from prnopt.bounds.lp import UNIT, prns_needed
+from prnopt.bounds.lp import prns_needed, whole_weights
 from prnopt.bounds.rows import Placement, RowFinder
 from prnopt.compute.compiled import working_time
 from prnopt.compute.deadline import Deadline
 from prnopt.geometry.visibility.los_areas import points_within
-from prnopt.milp.cover import Cover, solve_cover, useful_columns
+from prnopt.milp.cover import Cover, solve_cover
+from prnopt.milp.fractional import usable_columns
 from prnopt.milp.highs import solve_with_highs
 from prnopt.milp.local_search import search_cover
-from prnopt.milp.relaxation import feasible_dual, usable_columns, vertex_and_interior
-from prnopt.service.sampling import corners, counterexamples
+from prnopt.milp.relaxation import vertex_and_interior
+from prnopt.service.sampling import counterexamples
 from prnopt.service.scene import Scene
 from prnopt.service.witnesses import Witnesses
-from prnopt.verify.witness_models import complete_cover
+from prnopt.verify.witness_models import useful_cover
 
 _LEAST_VIOLATION = 0.15  # Of a row by the LP's solution. Smaller ones move the solution too little.
 _PITCH = 0.7  # The distance between the witnesses of one round's rows, as a share of the typical view.
@@ -81,7 +82,7 @@ class RowPool:
 class SeparationLoop:
     """`chosen` indexes `sites`, and is the latest placement that meets the rows. `proved` is the best bound.
 
-    `known()` is the best bound from elsewhere, and `hard_points()` are witnesses that the search fails on.
+    The first rows are those of the `points`. `known()` is the best bound from elsewhere, and `hard_points()` are witnesses that the search fails on.
     """
 
     def __init__(
@@ -93,16 +94,11 @@ class SeparationLoop:
         hard_points: Callable[[], np.ndarray] = lambda: np.empty((0, 2)),
     ) -> None:
         self.scene, self.rng, self.known, self.hard_points = scene, rng, known, hard_points
-        self._corners, self._finder = corners(scene), RowFinder(scene, rng)
-        points = np.unique(np.concatenate([points, self._corners]), axis=0)
-        self.rows = RowPool(Witnesses.at(scene, points, Deadline()))
+        self._first_points, self._finder = np.unique(points, axis=0), RowFinder(scene, rng)
+        self.rows = RowPool(Witnesses.at(scene, self._first_points, Deadline()))
         self.sites, self.chosen, self.proved = np.empty((0, 2)), np.empty(0, np.int64), 0
-        self._found, self._failures = (
-            False,
-            0,
-        )  # Whether the last round found a placement, and how many did not.
-        # Rows for too few PRNs in sight ask for most, and those for the MSA least, so they are sought in
-        # turn.
+        self._failures = 0  # Rounds in which the search found no placement.
+        # Rows for too few PRNs in sight ask for most, and those for the MSA least. They are sought in turn.
         rule = scene.generous_group_rule
         self._rules = [
             scene.unseparated(),
@@ -121,10 +117,10 @@ class SeparationLoop:
         while stalls < _MOST_STALLS and self.rows.active.demands.any():
             deadline.check()
             if not self._search(_QUICK_STEPS, deadline):
-                yield from self._renew_columns(deadline)
+                found = yield from self._renew_columns(deadline)
                 if not len(self.sites):
                     return  # Some row is met by no mountable place, so there is no deployment to bound.
-                if not self._found:
+                if not found:
                     continue
             prns = self.sites[self.chosen]
             if self.rows.take_back(Placement.of(prns)):
@@ -153,38 +149,40 @@ class SeparationLoop:
             self.chosen = found
         return len(found) <= self._goal
 
-    def _renew_columns(self, deadline: Deadline) -> Iterator[BoundUpdate]:
-        """One round on complete candidates: the LP, a search for a placement, and rows against the LP."""
+    def _renew_columns(self, deadline: Deadline) -> Generator[BoundUpdate, None, bool]:
+        """One round on complete candidates: the LP, a search for a placement, and rows against the LP.
+
+        Returns whether `chosen` now meets the rows that the round began with.
+        """
         rows, goal = self.rows.active, self._goal
-        points, cover = complete_cover(self.scene, rows, deadline)
-        useful = useful_columns(cover, deadline)
-        points, cover = self.scene.rounded(points[useful]), Cover(cover.columns.take(useful), cover.demands)
+        points, cover = useful_cover(self.scene, rows, deadline)
         if not cover.can_be_met():
             self.sites = points[:0]
-            return
+            return False
         vertex, interior = vertex_and_interior(cover, deadline, self.rows.weights)
-        weights = (feasible_dual(cover, vertex.y)[0] * UNIT).astype(np.int64)
+        weights = whole_weights(cover, vertex.y)
         if (value := prns_needed(int(weights @ rows.demands))) > self.proved:
             yield self._bound(value, rows.take(np.flatnonzero(weights)), weights[weights > 0])
             goal = self._goal
         usable = usable_columns(cover, [vertex.y, interior.y], goal)
         self.sites = np.concatenate([self.sites[self.chosen], points[usable], points[vertex.x > 0]])
         self.chosen = np.arange(len(self.chosen))
-        self._found = self._search(_LONG_STEPS, deadline)
+        found = self._search(_LONG_STEPS, deadline)
         self.rows.reweigh(interior.y, (vertex.y > 1e-6) | (interior.y > 2e-3))
         added = self._cut_off_fractional(
             Placement.of(points, vertex.x), Placement.of(points, interior.x), deadline
         )
-        self._failures += not self._found
-        if not self._found and (not added or self._failures % _FAILURES_BEFORE_SOLVING == 0):
+        self._failures += not found
+        if not found and (not added or self._failures % _FAILURES_BEFORE_SOLVING == 0):
             rest = Cover(cover.columns.take(usable), cover.demands)
             values, bound = solve_cover(rest, solve_with_highs, deadline, goal + 1)
             if bound > goal:
                 yield self._bound(goal + 1, rows, None)
             elif values is not None:
                 self.chosen = len(self.chosen) + np.repeat(np.arange(len(usable)), values)
-                self._found = True
+                found = True
         yield None
+        return found
 
     def _bound(self, value: int, rows: Witnesses, weights: np.ndarray | None) -> LowerBound:
         self.proved = max(self.proved, value)
@@ -198,19 +196,24 @@ class SeparationLoop:
 
     def _cut_off(self, prns: np.ndarray, deadline: Deadline) -> tuple[int, int]:
         """Add rows that the PRNs violate. Returns their number, and how many of the three rules fail."""
-        known = np.concatenate(
-            [self._corners, np.unique(self.rows.active.points, axis=0), self.hard_points()]
-        )
-        size, unmet = self.scene.view_size, 0
+        placement, pitch, unmet = Placement.of(prns), _PITCH * self.scene.view_size, 0
         for met, scene in enumerate(self._rules):
-            unserved = scene.unserved(prns, deadline, arc_depth=0.03)
-            if not len(unserved.areas):
-                continue
-            unmet = max(unmet, len(self._rules) - met)
-            points = self.rng.permutation(known[~scene.served(prns, known)])[:_WITNESSES_TRIED]
-            points = np.concatenate([points, counterexamples(scene, prns, unserved, size / 2, self.rng)])
-            if added := self.rows.add(
-                self._finder.violated(points, Placement.of(prns), 0.5, _PITCH * size, deadline)
-            ):
-                return added, unmet
+            if len(points := self.counterexamples(scene, prns, deadline)):
+                unmet = max(unmet, len(self._rules) - met)
+                if added := self.rows.add(self._finder.violated(points, placement, 0.5, pitch, deadline)):
+                    return added, unmet
         return 0, unmet
+
+    def counterexamples(self, scene: Scene, prns: np.ndarray, deadline: Deadline) -> np.ndarray:
+        """Points that the PRNs leave unserved by this scene's rule, if there are any."""
+        unserved = scene.unserved(prns, deadline, arc_depth=0.03)
+        if not len(unserved.areas):
+            return np.empty((0, 2))
+        known = np.concatenate(
+            [self._first_points, np.unique(self.rows.active.points, axis=0), self.hard_points()]
+        )
+        new = counterexamples(scene, prns, unserved, self.scene.view_size / 2, self.rng)
+        return np.concatenate([self.some_unserved(scene, prns, known), new])
+
+    def some_unserved(self, scene: Scene, prns: np.ndarray, points: np.ndarray) -> np.ndarray:
+        return self.rng.permutation(points[~scene.served(prns, points)])[:_WITNESSES_TRIED]

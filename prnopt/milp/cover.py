@@ -150,7 +150,7 @@ def reduced(cover: Cover, deadline: Deadline) -> Reduced:
             return Reduced(cover, names, taken)
 
 
-def _components(cover: Cover) -> np.ndarray:
+def components(cover: Cover) -> np.ndarray:
     """A label for each column, the same for those that share rows."""
     columns, rows = cover.columns, cover.rows
     labels = np.arange(columns.total)
@@ -171,7 +171,7 @@ def solve_cover(cover: Cover, backend: Backend, deadline: Deadline, enough: floa
         return Outcome(values, bound)
     if not rest.rows.sizes.all():
         return Outcome(None, math.inf)
-    labels = _components(rest)
+    labels = components(rest)
     groups = sorted((np.flatnonzero(labels == label) for label in np.unique(labels)), key=len)
     for group in groups:
         columns, touched = rest.columns.take(group), np.zeros(len(rest.demands), bool)

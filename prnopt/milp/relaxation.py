@@ -1,9 +1,4 @@
-"""The LP relaxation of a set cover, and what its dual says of the integer problem.
-
-For any weights y on the rows of which no column holds more than 1, a cover has at least demands · y columns,
-plus the reduced cost (1 less the weight held) of each column that it uses. So when a small cover is sought,
-most columns can be ruled out.
-"""
+"""The LP relaxation of a set cover, solved exactly, and its use in ruling out columns of the integer problem."""
 
 from __future__ import annotations
 
@@ -13,27 +8,11 @@ import numpy as np
 
 from prnopt.compute.deadline import Deadline
 from prnopt.milp.cover import Cover, solve_cover, useful_columns
-from prnopt.milp.fractional import Fractional, refine
+from prnopt.milp.fractional import Fractional, refine, usable_columns
 from prnopt.milp.highs import relaxed_with_highs, solve_with_highs
 from prnopt.milp.model import Outcome
 
 _INTERIOR_ROUNDS = 3
-
-
-def feasible_dual(cover: Cover, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The weights scaled down until no column holds more than 1, and each column's reduced cost."""
-    held = np.bincount(cover.columns.row_ids, y[cover.columns.items], cover.columns.total)
-    scale = max(1.0, held.max(initial=0))
-    return y / scale, 1 - held / scale
-
-
-def usable_columns(cover: Cover, duals: list[np.ndarray], size: int) -> np.ndarray:
-    """The columns that none of these dual solutions rules out of a cover of at most `size`."""
-    usable = np.ones(cover.columns.total, bool)
-    for y in duals:
-        weights, reduced_costs = feasible_dual(cover, y)
-        usable &= weights @ cover.demands + reduced_costs <= size + 1e-6
-    return np.flatnonzero(usable)
 
 
 def vertex_and_interior(

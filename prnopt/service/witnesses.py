@@ -47,6 +47,11 @@ class Witnesses(NamedTuple):
         demands = np.maximum(0, scene.los - capacities - points_within(los_areas, scene.existing).sizes)
         return Witnesses(los_areas, np.where(los_areas.holes.sizes > 0, demands, self.demands))
 
+    def left_by(self, prns: np.ndarray) -> Witnesses:
+        """The rows that these new PRNs do not meet, with the demands that are left."""
+        demands = self.demands - points_within(self.los_areas, prns).sizes
+        return Witnesses(self.los_areas, demands).take(np.flatnonzero(demands > 0))
+
     @property
     def excluded(self) -> list[list[np.ndarray]]:
         return [polygons_of_holes(self.los_areas.holes, row) for row in range(len(self.demands))]

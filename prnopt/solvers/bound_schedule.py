@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
@@ -13,28 +14,26 @@ from prnopt.bounds.lower_bound import BoundUpdate, LowerBound
 from prnopt.bounds.lp import lp_bounds
 from prnopt.bounds.partial_coverage import area_bound, disc_bounds
 from prnopt.bounds.separation import SeparationLoop
+from prnopt.bounds.windows import window_bounds
 from prnopt.bounds.witness_ilp import WitnessLoop
 from prnopt.compute.deadline import Deadline, OutOfTime
+from prnopt.service.sampling import corners
 from prnopt.solvers.run import Run, Stream
 from prnopt.verify import allowance_of
 
 BOUNDS = ("hidden-set", "lp", "witness-ilp", "separation")
 
-_SMALL_FLOOR = 50  # PRNs in the best deployment when the bounds begin, which is mostly the greedy one.
-_BEFORE_SEPARATION = 8.0  # Seconds for the other bounds on a small floor. They mostly end in one or two.
-
-
-class _Shares(NamedTuple):
-    """The shares of the time left that the witness loop gets first, and that the LP bound gets after it."""
-
-    witness_loop: float
-    lp: float
-
-
+# PRNs in the best deployment when the bounds begin, which is mostly the greedy one. On a small floor the
+# separation bound can close the gap. Beyond a large one, its loop is too slow on the whole floor to gain.
+_SMALL_FLOOR, _LARGE_FLOOR = 50, 250
 # Where walls end the view, a few witnesses decide the count, and the witness loop finds them. Where the range
 # ends it, many do, which suits the LP. That is so if the typical view is over this share of the range.
 _OPEN_VIEW = 0.6
-_AMONG_WALLS, _ON_OPEN_FLOOR = _Shares(witness_loop=0.5, lp=0.6), _Shares(witness_loop=0.05, lp=0.9)
+_FIRST_TURN_SHARE, _LP_SHARE = 0.5, 0.8  # Of the time left: for the witness loop's first turn, and the LP.
+# Seconds for a turn of the witness loop where it is unlikely to decide: on open floor before the LP, and on a
+# small floor before the separation bound.
+_SHORT_TURN = 1.5
+_FIRST_SOLVER_SECONDS = 1.5  # If the integer solver needs longer, the LP is likely to prove more sooner.
 
 
 def _until(deadline: Deadline, stage: Callable[[Deadline], Iterator[BoundUpdate]]) -> Iterator[BoundUpdate]:
@@ -70,15 +69,30 @@ class BoundSchedule:
     def lp(self, deadline: Deadline) -> Iterator[BoundUpdate]:
         return lp_bounds(self.scene, deadline, self.rng)
 
-    def witness_ilp(self, deadline: Deadline) -> Iterator[BoundUpdate]:
+    def witness_ilp(self, deadline: Deadline, solver_seconds: float = math.inf) -> Iterator[BoundUpdate]:
         self._loop = self._loop or WitnessLoop(self.scene, self.rng, self._hidden())
-        return self._loop.updates(deadline)
+        return self._loop.updates(deadline, solver_seconds)
 
     def separation(self, deadline: Deadline) -> Iterator[BoundUpdate]:
-        loop = SeparationLoop(
-            self.scene, self._hidden(), self.rng, lambda: self.run.bounds.value, self._hard_points
-        )
-        return loop.updates(deadline)
+        """On a floor that is not small by windows first, and on one that is not large as a whole."""
+        scene, bounds = self.scene, self.run.bounds
+        hidden = bounds.by_name.get("hidden-set") or greedy_hidden_set(scene, deadline, self.rng)
+        size = max(bounds.value, hidden.value)
+        if size > _SMALL_FLOOR:
+            yield from _until(deadline.share(1.0 if size > _LARGE_FLOOR else 0.5), self._by_windows)
+        if size <= _LARGE_FLOOR:
+            points = np.concatenate([hidden.points, corners(scene)])
+            loop = SeparationLoop(scene, points, self.rng, lambda: bounds.value, self._hard_points)
+            yield from loop.updates(deadline)
+
+    def _by_windows(self, deadline: Deadline) -> Iterator[BoundUpdate]:
+        start = self.run.bounds.by_name.get("lp")
+        if start is None:
+            for update in _until(deadline.share(0.4), self.lp):
+                start = update if isinstance(update, LowerBound) else start
+                yield None
+        if start is not None:
+            yield from window_bounds(self.scene, start.points, deadline, self.rng)
 
     def _hidden(self) -> np.ndarray:
         return (
@@ -99,19 +113,16 @@ class BoundSchedule:
         if "hidden-set" not in self.run.bounds.by_name:
             yield from _until(early, self.greedy_hidden_set)
         separated = scene.generous_group_rule.msd > 0
-        if small := separated and self.run.incumbent.count <= _SMALL_FLOOR:
-            early = early.within(_BEFORE_SEPARATION)
-        shares = _ON_OPEN_FLOOR if scene.view_size > _OPEN_VIEW * scene.reach else _AMONG_WALLS
-        first_turn = early.share(shares.witness_loop)
-        yield from _until(first_turn.within(1) if shares is _ON_OPEN_FLOOR else first_turn, self.witness_ilp)
+        small = separated and self.run.incumbent.count <= _SMALL_FLOOR
+        short = small or scene.view_size > _OPEN_VIEW * scene.reach
+        first_turn = early.share(_FIRST_TURN_SHARE).within(_SHORT_TURN if short else math.inf)
+        yield from _until(first_turn, partial(self.witness_ilp, solver_seconds=_FIRST_SOLVER_SECONDS))
         if self._loop is None or not self._loop.finished:
-            yield from _until(early.share(shares.lp), self.lp)
-            yield from _until(early.share(0.3 if separated else 1.0), self.witness_ilp)
+            yield from _until(early.share(_LP_SHARE), self.lp)
+            second_turn = early.share(0.3 if separated else 1.0).within(_SHORT_TURN if small else math.inf)
+            yield from _until(second_turn, self.witness_ilp)
         if separated:
-            yield from _until(
-                deadline if small else early.share(share),
-                self.separation,
-            )
+            yield from _until(deadline if small else early.share(share), self.separation)
 
     def named(self, names: tuple[str, ...], deadline: Deadline) -> Iterator[BoundUpdate]:
         """Each of these bounds, with a share of the time."""

@@ -11,9 +11,10 @@ import numpy as np
 from prnopt.compute.deadline import Deadline
 from prnopt.geometry.arrangement.candidates import complete_candidates
 from prnopt.geometry.arrangement.depth import Cutoff, Depths, depths
+from prnopt.geometry.arrangement.walk import Cells
 from prnopt.geometry.visibility.los_areas import LosAreas
 from prnopt.geometry.visibility.polygons import overlapping, rings_of
-from prnopt.milp.cover import Cover
+from prnopt.milp.cover import Cover, useful_columns
 from prnopt.service.scene import Scene
 from prnopt.service.witnesses import Witnesses
 
@@ -38,6 +39,15 @@ def weight_in_sight(
 
 def complete_cover(scene: Scene, witnesses: Witnesses, deadline: Deadline) -> tuple[np.ndarray, Cover]:
     """Complete candidates for the witnesses, and the set cover that they make."""
-    cells = scene.mount_cells.near(witnesses.los_areas)
+    triangles, nearby = scene.mount_cells.near(witnesses.los_areas)
+    reached = np.flatnonzero(nearby.sizes)
+    cells = Cells(triangles[reached], nearby.take(reached))
     points, credits = complete_candidates(witnesses.los_areas, cells, deadline)
     return points, Cover(credits, witnesses.demands)
+
+
+def useful_cover(scene: Scene, witnesses: Witnesses, deadline: Deadline) -> tuple[np.ndarray, Cover]:
+    """The same without dominated candidates, and with the positions as a file will hold them."""
+    points, cover = complete_cover(scene, witnesses, deadline)
+    useful = useful_columns(cover, deadline)
+    return scene.rounded(points[useful]), Cover(cover.columns.take(useful), cover.demands)

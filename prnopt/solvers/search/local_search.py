@@ -15,6 +15,7 @@ import numpy as np
 
 from prnopt.compute.deadline import Deadline
 from prnopt.geometry.arrangement.walk import Cells
+from prnopt.geometry.visibility.los_areas import LosAreas
 from prnopt.service.coverage import UNSERVED, Pieces, Query, classify
 from prnopt.service.sampling import counterexamples, scattered
 from prnopt.service.scene import Scene
@@ -41,13 +42,15 @@ class LocalSearch:
         settings: MoveSettings,
         rng: np.random.Generator,
         allowance: float = 0.0,
+        witnesses: LosAreas | None = None,
     ) -> None:
         self.scene, self.allowance, self.settings, self.rng = scene, allowance, settings, rng
-        points = scattered(scene.service_cells.triangles, _FIRST_WITNESSES * len(prns) / scene.los + 8, rng)
-        self.state = SearchState(scene, scene.sight.of_witnesses(points), prns, rng)
-        self._last_unserved = np.zeros(
-            len(points)
-        )  # For each witness, the step at which it last gained weight.
+        if witnesses is None:
+            count = _FIRST_WITNESSES * len(prns) / scene.los + 8
+            witnesses = scene.sight.of_witnesses(scattered(scene.service_cells.triangles, count, rng))
+        self.state = SearchState(scene, witnesses, prns, rng)
+        # For each witness, the step at which it last gained weight.
+        self._last_unserved = np.zeros(witnesses.total)
         self.steps = 0
 
     def restart(self, prns: np.ndarray) -> None:

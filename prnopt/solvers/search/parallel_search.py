@@ -2,12 +2,14 @@
 
 On a small floor, every worker searches all of it with fewer PRNs than the incumbent has. On a large floor
 this is a large neighbourhood search: each worker frees a window of nearby PRNs and tries to do with fewer of
-them. When a window yields no improvement, the next one is larger and is searched for longer.
+them. When a window yields no improvement, the next one is larger and is searched for longer. Before
+that, one worker tries a `group_cover` of the whole floor.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -15,11 +17,12 @@ from threading import Lock
 
 import numpy as np
 
-from prnopt.compute.deadline import Deadline
+from prnopt.compute.deadline import Deadline, OutOfTime
 from prnopt.compute.parallel import run_concurrently
 from prnopt.solvers.incumbent import Deployment
 from prnopt.solvers.run import Run, Stream
 from prnopt.solvers.search.area_search import AreaSearch
+from prnopt.solvers.search.group_cover import cover_by_groups
 from prnopt.solvers.search.local_search import ARC_DEPTH, LocalSearch, window_around
 from prnopt.solvers.search.settings import MoveSettings
 from prnopt.solvers.search.state import matches
@@ -42,12 +45,14 @@ class _Worker:
     """`freed` are the PRNs that its window has set free, or None if it searches the whole floor.
 
     A search of the whole floor drops `dropping` PRNs at a time. It starts again from the incumbent if it
-    finds nothing in the `patience` steps after step `last_success`.
+    finds nothing in the `patience` steps after step `last_success`. While the worker has `cover_rounds`, each
+    of its turns is one of those.
     """
 
     rng: np.random.Generator
     search: LocalSearch | None = None
     freed: np.ndarray | None = None
+    cover_rounds: Iterator[Deployment | None] | None = None
     found: Deployment | None = None
     last_success: int = 0
     patience: float = _FIRST_PATIENCE
@@ -69,6 +74,7 @@ class ParallelSearch:
         self._visits = np.zeros(len(scene.service_cells.triangles))
         self._unserved_by_cell: tuple[Deployment, np.ndarray] | None = None
         self._suggestions: list[np.ndarray] = []
+        self._may_cover_by_groups = settings.group_share > 0 and not (allowance or scene.rule.has_criteria)
 
     def suggest(self, points: np.ndarray) -> None:
         """Have a worker start from this placement, which need not be valid."""
@@ -121,6 +127,11 @@ class ParallelSearch:
 
     def _prepare(self, worker: _Worker) -> None:
         best = self.incumbent.best
+        if self._may_cover_by_groups and len(best.points) > _MOST_AT_ONCE:
+            self._may_cover_by_groups, deadline = False, self.run.deadline.with_workers(1)
+            worker.cover_rounds = cover_by_groups(self.scene, self.incumbent, worker.rng, deadline)
+        if worker.cover_rounds is not None:
+            return
         if len(best.points) > max(self._most_at_once, 1.5 * self._window_size):
             self._prepare_window(worker, best)
             return
@@ -165,6 +176,12 @@ class ParallelSearch:
             )
 
     def _take_turn(self, worker: _Worker, steps: int, deadline: Deadline) -> None:
+        if worker.cover_rounds is not None:
+            try:
+                worker.found, worker.steps = next(worker.cover_rounds), worker.steps + _TURN
+            except (StopIteration, OutOfTime):
+                worker.cover_rounds = None
+            return
         search = worker.search
         assert search is not None
         before = search.steps
