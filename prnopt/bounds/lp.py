@@ -32,7 +32,7 @@ _FEWEST_ADDED = 20  # A round may add about this many witnesses, even if one vie
 _LP_ROUNDS = 8  # Of the first-order method. More gain under 0.1%.
 _SLACK = 0.01  # As a share of the demand. A row is violated or amply covered only beyond this.
 _IDLE_ROUNDS = 2  # In which a witness is amply covered and has no weight, before it is dropped.
-# The bound is final if the value would stay within it for `_HORIZON` rounds, at the pace of the last `_RECENT`.
+# A bound is final if the value, at its pace in the `_RECENT` rounds, stays within it for `_HORIZON` more.
 _RECENT, _HORIZON = 10, 40
 
 

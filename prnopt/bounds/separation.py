@@ -82,7 +82,8 @@ class RowPool:
 class SeparationLoop:
     """`chosen` indexes `sites`, and is the latest placement that meets the rows. `proved` is the best bound.
 
-    The first rows are those of the `points`. `known()` is the best bound from elsewhere, and `hard_points()` are witnesses that the search fails on.
+    The first rows are those of the `points`. `known()` is the best bound from elsewhere, and `hard_points()`
+    are witnesses that the search fails on.
     """
 
     def __init__(

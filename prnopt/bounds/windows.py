@@ -139,7 +139,7 @@ class Windows:
 def window_bounds(
     scene: Scene, points: np.ndarray, deadline: Deadline, rng: np.random.Generator
 ) -> Iterator[BoundUpdate]:
-    """Rising bounds, from the LP on these witnesses. There are none if it does not fall into small windows."""
+    """Rising bounds, from the LP on these witnesses. There are none unless it falls into small windows."""
     witnesses = Witnesses.at(scene, points, deadline)
     _, cover = useful_cover(scene, witnesses, deadline)
     if not cover.demands.any() or not cover.can_be_met():

@@ -95,7 +95,7 @@ def feasible_dual(cover: Cover, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def usable_columns(cover: Cover, duals: list[np.ndarray], size: int) -> np.ndarray:
     """The columns that none of these dual solutions rules out of a cover of at most `size`.
 
-    For a feasible dual y, a cover has at least demands · y columns, plus the reduced cost of each that it uses.
+    For a feasible dual y, a cover has at least demands · y columns, plus the reduced cost of each one in it.
     """
     usable = np.ones(cover.columns.total, bool)
     for y in duals:

@@ -1,4 +1,4 @@
-"""The LP relaxation of a set cover, solved exactly, and its use in ruling out columns of the integer problem."""
+"""The LP relaxation of a set cover, solved exactly, and the columns that it rules out."""
 
 from __future__ import annotations
 

@@ -104,7 +104,8 @@ class BoundSchedule:
     def strongest(self, deadline: Deadline, share: float = 1.0) -> Iterator[BoundUpdate]:
         """Whatever is likely to raise the bound most, first, in this `share` of the time.
 
-        On a small floor the search has soon done what it can, so there the separation bound runs to the end.
+        On a small floor the search has soon done what it can, so there the separation bound runs to the end,
+        unless a criterion or a margin, which it ignores, keeps the gap open.
         """
         scene, early = self.scene, deadline.share(share)
         if not scene.problem.requirement.whole_floor:
@@ -122,7 +123,8 @@ class BoundSchedule:
             second_turn = early.share(0.3 if separated else 1.0).within(_SHORT_TURN if small else math.inf)
             yield from _until(second_turn, self.witness_ilp)
         if separated:
-            yield from _until(deadline if small else early.share(share), self.separation)
+            closable = small and not (scene.rule.has_criteria or scene.problem.requirement.margin)
+            yield from _until(deadline if closable else early.share(share), self.separation)
 
     def named(self, names: tuple[str, ...], deadline: Deadline) -> Iterator[BoundUpdate]:
         """Each of these bounds, with a share of the time."""

@@ -140,7 +140,7 @@ class GroupCover:
 def cover_by_groups(
     scene: Scene, incumbent: Incumbent, rng: np.random.Generator, deadline: Deadline
 ) -> Iterator[Deployment | None]:
-    """Yields None after each round, and last a valid deployment. It ends early if the incumbent is as good."""
+    """Yields None after each round, and last a valid deployment. It gives up if the incumbent is as good."""
     cover = GroupCover(scene, incumbent.best.points, rng, deadline)
     best, idle = incumbent.best.points, 0
     while idle < _PATIENCE:

@@ -15,6 +15,7 @@ import numpy as np
 
 from prnopt.compute.deadline import Deadline
 from prnopt.geometry.arrangement.walk import Cells
+from prnopt.geometry.planar.grid import project
 from prnopt.geometry.visibility.los_areas import LosAreas
 from prnopt.service.coverage import UNSERVED, Pieces, Query, classify
 from prnopt.service.sampling import counterexamples, scattered
@@ -55,6 +56,19 @@ class LocalSearch:
 
     def restart(self, prns: np.ndarray) -> None:
         self.state.set_prns(prns)
+
+    def scatter(self, count: int) -> None:
+        """Forget the weights, and move the PRNs nearest to the heaviest witness to random places near it."""
+        witnesses, prns = self.state.witnesses, self.state.prns
+        if not len(prns) or not len(witnesses.weights):
+            return
+        centre, points = witnesses.los_areas.centres[witnesses.weights.argmax()], witnesses.los_areas.centres
+        moving = np.argsort(np.linalg.norm(prns - centre, axis=1))[:count]
+        share = len(moving) / len(prns)
+        near = np.argsort(np.linalg.norm(points - centre, axis=1))[: math.ceil(share * len(points))]
+        prns[moving] = project(self.scene.mounts, points[self.rng.choice(near, len(moving))])
+        witnesses.weights[:] = 1.0
+        self.restart(prns)
 
     def solve(self, steps: float, deadline: Deadline) -> Deployment | None:
         """Search with the present number of PRNs until a deployment is valid, or the steps are spent."""

@@ -38,6 +38,10 @@ _MUCH_UNSERVED = 0.02  # The share of the area from which `AreaSearch` does bett
 _FIRST_WINDOW, _WINDOW_GROWTH = 24, 0.15  # PRNs at one-LoS, and the growth over one fruitless sweep.
 _FIRST_WINDOW_STEPS, _WINDOW_STEPS_GROWTH = 40.0, 0.5  # The same for the steps that each free PRN gets.
 _FIRST_PATIENCE, _PATIENCE_GROWTH = 30_000, 1.3  # Steps before a search of the whole floor starts again.
+# With a criterion, such as a DOP target, success depends on where a search starts more than on how long it
+# runs. So it starts again sooner, and with this many PRNs scattered at random.
+_PATIENCE_WITH_CRITERIA, _SCATTERED = 7500, 24
+_TRIALS_WITH_CRITERIA = 12  # Fewer than usual, since a trial costs much more.
 
 
 @dataclass
@@ -63,6 +67,8 @@ class _Worker:
 class ParallelSearch:
     def __init__(self, run: Run, settings: MoveSettings, windows: bool = True) -> None:
         scene, allowance = run.scene, run.incumbent.allowance
+        if scene.rule.has_criteria:
+            settings = settings._replace(single_trials=_TRIALS_WITH_CRITERIA)
         self.run, self.scene, self.incumbent, self.settings = run, scene, run.incumbent, settings
         self._kind = AreaSearch if allowance > _MUCH_UNSERVED * scene.service.area else LocalSearch
         pockets = allowance > 0 and self._kind is LocalSearch and scene.reach > 3 * scene.view_size
@@ -141,13 +147,18 @@ class ParallelSearch:
             )
             worker.freed, worker.last_success = None, 0
         search = worker.search
-        stuck = search.steps - worker.last_success > worker.patience
+        criteria = self.scene.rule.has_criteria
+        stuck = search.steps - worker.last_success > (
+            _PATIENCE_WITH_CRITERIA if criteria else worker.patience
+        )
         if stuck:
             worker.patience, worker.dropping = worker.patience * _PATIENCE_GROWTH, 1
         if stuck or search.state.count >= len(best.points):
             worker.last_success = search.steps
             search.restart(best.points)
             search.state.drop(min(worker.dropping, len(best.points)))
+            if stuck and criteria:
+                search.scatter(_SCATTERED)
         if self._suggestions and len(suggestion := self._suggestions.pop()) < len(best.points):
             worker.last_success = search.steps
             filling = best.points[worker.rng.permutation(len(best.points))[len(suggestion) + 1 :]]
