@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 from shapely import Geometry
 
 from prnopt.compute.deadline import Deadline, available_workers
+from prnopt.compute.parallel import in_chunks
+from prnopt.compute.sparse_rows import SparseRows
 from prnopt.geometry.planar.offset import grown
 from prnopt.geometry.planar.triangles import hyper_triangulation, triangulate
 from prnopt.geometry.visibility.los_areas import bitsets, points_within
@@ -113,8 +115,15 @@ class Visibility:
         scene = self._scene
         if scene.sight.low is not None:
             raise InputError("low obstacles make holes in LoS areas, which need los_areas, not los_vertices")
-        los_areas = scene.sight.of_prns(scene.local(checked_points("the points", points)), self._deadline)
-        start, vertices = closed_rings_of(los_areas, self._deadline)
+        sight, local = scene.sight, scene.local(checked_points("the points", points))
+
+        def rings(first: int, last: int) -> SparseRows:
+            return closed_rings_of(sight.of_prns(local[first:last]))
+
+        # In chunks, so that the outlines, which are twice as large, stay in the processor's cache.
+        chunks = in_chunks(rings, len(local), self._deadline, chunk=512) or [rings(0, 0)]
+        sizes = np.concatenate([own.sizes for own in chunks])
+        start, vertices = SparseRows.from_sizes(sizes, np.concatenate([own.items for own in chunks]))
         return scene.world(vertices) if scene.origin.any() else vertices, start
 
     def los_area(self, shape: ArrayLike | Geometry | Sequence[Geometry]) -> Geometry:

@@ -31,19 +31,22 @@ def _map_and_points(bench: Bench) -> tuple[prnopt.Layout, shapely.Polygon, np.nd
 def beside_trivis(bench: Bench) -> None:
     layout, floor, points = _map_and_points(bench)
     visibility = prnopt.Visibility(layout, workers=1)
-    arrays = _microseconds_each(lambda: visibility.los_vertices(points), len(points))
-    polygons = _microseconds_each(lambda: visibility.los_areas(points), len(points))
-    if bench.trivis is None:
-        print(f"{arrays:.1f} microseconds as arrays, {polygons:.1f} as polygons. Give --trivis to compare.")
-        return
     lists = [np.array(ring.coords[:-1]) for ring in shapely.get_rings(floor)] + [points]
     numbers = [len(lists) - 1, *(number for own in lists for number in (len(own), *own.ravel().tolist()))]
-    answer = subprocess.run(
-        [bench.trivis], input=" ".join(map(str, numbers)), capture_output=True, text=True, check=True
-    )
-    theirs = float(answer.stdout)
+    rounds = []
+    for _ in range(9):  # In turns, since a shared machine's speed drifts.
+        arrays = _microseconds_each(lambda: visibility.los_vertices(points), len(points))
+        if bench.trivis is None:
+            print(f"{arrays:.1f} microseconds as arrays. Give --trivis to compare.")
+            return
+        answer = subprocess.run(
+            [bench.trivis], input=" ".join(map(str, numbers)), capture_output=True, text=True, check=True
+        )
+        theirs = float(answer.stdout)
+        polygons = _microseconds_each(lambda: visibility.los_areas(points), len(points))
+        rounds.append((theirs, arrays, polygons, arrays / theirs, polygons / theirs))
     heading("TřiVis, µs", "arrays, µs", "polygons, µs", "arrays over TřiVis", "polygons over TřiVis")
-    line([theirs, arrays, polygons, f"{arrays / theirs:.2f}", f"{polygons / theirs:.2f}"])
+    line([f"{median:.2f}" for median in np.median(rounds, axis=0)])
 
 
 def los_areas(bench: Bench) -> None:
