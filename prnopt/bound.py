@@ -106,7 +106,8 @@ def bound(
     with clocked(time_limit, workers) as (deadline, _):
         run = Run(scene, deadline, whole("seed", seed), progress)
         first_deployment(run)
-        remarks = [f"left out as unserved: {cause}" for cause in run.notes.causes[:5]]
+        causes = left_out.explain(left_out.region) if (left_out := run.notes.left_out) else []
+        remarks = [f"left out as unserved: {cause}" for cause in causes[:5]]
         if not need.whole_floor:
             record_bounds(run, BoundSchedule(run).partial_coverage(deadline))
             remarks.append("only the area and LP bounds allow for floor that stays unserved")

@@ -56,7 +56,7 @@ def certified(
 
 def _final_points(run: Run, deadline: Deadline) -> np.ndarray:
     best = run.incumbent.best
-    if run.scene.rule.has_criteria and run.notes.causes and run.scene.problem.requirement.whole_floor:
+    if run.scene.rule.has_criteria and run.notes.left_out and run.scene.problem.requirement.whole_floor:
         run.incumbent.best = best._replace(roles=None)
         return with_groups_everywhere(run, best.points, deadline)
     # Moving a PRN keeps what is served, but a placement that was tuned for area has no room to move in.
@@ -69,13 +69,13 @@ def _final_points(run: Run, deadline: Deadline) -> np.ndarray:
 
 
 def _cause(run: Run, met: bool, unserved: Pieces) -> str | None:
-    need, explain = run.scene.problem.requirement, run.notes.explain
+    need, left_out = run.scene.problem.requirement, run.notes.left_out
     if met:
         return "left out as the budget requires" if need.budget else "left out as the coverage allows"
-    if explain is None or not run.incumbent.best.valid:
+    if left_out is None or not run.incumbent.best.valid:
         return None
     # The final deployment serves some of the floor that was left out, so only the rest is explained.
-    causes = explain(unserved.region(16 * run.scene.slack))
+    causes = left_out.explain(unserved.region(16 * run.scene.slack))
     more = f"; and {len(causes) - _MOST_CAUSES} smaller places" if len(causes) > _MOST_CAUSES else ""
     if need.coverage < 1:
         more += (
@@ -120,7 +120,7 @@ def conclude(
     with run.log.phase("verifying"):
         points, _, broken = snapped_to_mountable(scene, points)
         coverage = measure(scene, points, deadline.lifted())
-        if run.incumbent.best.valid and not notes.causes and not meets(scene, coverage, len(points)):
+        if run.incumbent.best.valid and not notes.left_out and not meets(scene, coverage, len(points)):
             # A search can end on a gap as thin as the slack, which two ways of cutting may judge differently.
             points = scene.with_existing(complete(run, points[len(scene.existing) :]))
             run.incumbent.best = Deployment(points[len(scene.existing) :], 0.0, True)

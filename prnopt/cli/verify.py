@@ -76,7 +76,10 @@ def command(
         if exact:
             refuse_unknown_keys(source)
         problem, listed, verdict = result.problem, result.prns, verify(result)
-    checked = _as_result(problem, listed, verdict, remarks)
+    # A false claim, or a proof that was not finished, says nothing against the positions themselves.
+    positions = [(prn.x, prn.y) for prn in listed]
+    of_positions = prnopt.verify(problem, positions) if verdict.failures and (output or plot) else verdict
+    checked = _as_result(problem, listed, of_positions, remarks)
     if output:
         prnopt.save_result(checked, output)
     if as_json:

@@ -19,7 +19,7 @@ from prnopt.formats.raster.specks import without_specks
 from prnopt.formats.raster.tracing import check_detail
 from prnopt.formats.reading import Reading, ReadOptions
 from prnopt.formats.walls import NoFloorError, Plan, floor_between, sizes
-from prnopt.formats.walls.linework import array_of, filled, grown, opened
+from prnopt.formats.walls.linework import array_of, buffered, filled, opened
 from prnopt.model import Frame, InputError
 from prnopt.model.errors import number
 from prnopt.model.regions import simple_parts
@@ -150,7 +150,7 @@ def _without_outer_lines(
         walled, doubts = _floor(dark & ~thin, pixel, options, notes.frame)
     except NoFloorError:
         return None
-    building = grown(grown(filled([walled]), sizes.THICKEST_WALL), -sizes.THICKEST_WALL / 2)
+    building = buffered(buffered(filled([walled]), sizes.THICKEST_WALL), -sizes.THICKEST_WALL / 2)
     outside = [part for part in simple_parts(floor.difference(building)) if part.area >= sizes.SMALLEST_ROOM]
     if doubts.left_out or not (outside or floor.is_empty):
         return None

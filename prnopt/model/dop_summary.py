@@ -44,7 +44,9 @@ class DopSummary:
         )
         unit = " in m/°" if self.fix == "aoa" else ""
         words = f"{FIX_NAMES[self.fix]}{unit}, sampled: median {median}, 95% {p95}, worst {worst}"
-        return words + ("" if requirement.dop is None else f"; proved: at most {requirement.dop:g}")
+        return words + (
+            "" if requirement.dop is None else f"; proved: at most {requirement.dop:g} where served"
+        )
 
     def advice(self, requirement: Requirement) -> str | None:
         """The flags that mend a poor DOP, unless the user has set a target of their own."""

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
 from threading import Event, RLock
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +25,13 @@ from prnopt.verify.coverage import snapped_to_mountable
 Stream = IntEnum("Stream", "CONSTRUCTION CLUSTERING REPAIR SEARCH BUDGET BOUNDS MODEL")
 
 
+class LeftOut(NamedTuple):
+    """Floor that cannot be served. `explain` gives a sentence for each patch of it, or of a part of it."""
+
+    region: Geometry
+    explain: Callable[[Geometry], list[str]]
+
+
 @dataclass
 class Notes:
     """What methods report beside the deployment. Most become the `Result`'s fields of the same names."""
@@ -33,8 +41,7 @@ class Notes:
     cell_size: float | None = None
     model: ModelOutcome | None = None
     remarks: list[str] = field(default_factory=list)
-    causes: list[str] = field(default_factory=list)  # Why floor has been left out, a sentence for each patch.
-    explain: Callable[[Geometry], list[str]] | None = None
+    left_out: LeftOut | None = None
     recentre: bool = False  # Whether the PRNs may be moved within their mounting areas at the end.
 
 
@@ -107,15 +114,12 @@ class Run:
         return np.random.default_rng([self.seed, *map(int, stream)])
 
     def leave_out(self, region: Geometry, explain: Callable[[Geometry], list[str]]) -> None:
-        """Go on without floor that cannot be served. Deployments and bounds so far no longer apply.
-
-        `explain` gives a sentence for each patch of that region, or of a part of it that stays unserved.
-        """
+        """Go on without floor that cannot be served. Deployments and bounds so far no longer apply."""
         before, self.scene = self.scene.service.area, self.scene.without(region)
         allowance = max(0.0, self.incumbent.allowance - (before - self.scene.service.area))
         self.incumbent.reset(self.scene, allowance)
         self.bounds.by_name.clear()
-        self.notes.causes, self.notes.explain = self.notes.causes + explain(region), explain
+        self.notes.left_out = LeftOut(region, explain)
 
     def _on_change(self) -> None:
         with self._lock:

@@ -12,7 +12,7 @@ import numpy as np
 from prnopt.compute.deadline import Deadline
 from prnopt.geometry.visibility.los_areas import points_within
 from prnopt.milp.relaxation import solve_below_size
-from prnopt.model import Certificate, InputError, limits
+from prnopt.model import Certificate, InputError, limits, tolerance
 from prnopt.service.capacity import MOST_CORNERS, MOST_POLYGONS
 from prnopt.service.groups import have_groups
 from prnopt.service.scene import Scene, within
@@ -26,6 +26,7 @@ from prnopt.verify.witness_models import (
 )
 
 MAX_WEIGHT = 2**36  # Sums over millions of witnesses then stay exact in 64 bits.
+_AROUND = np.array([(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1)])
 
 
 def _points(certificate: Certificate) -> np.ndarray:
@@ -126,9 +127,16 @@ def _on_part(part: Scene, certificate: Certificate) -> Certificate:
 
 
 def _all_served(scene: Scene, prns: np.ndarray, points: np.ndarray) -> bool:
-    """By the generous sight, since a witness may lie within rounding of the edge of what is served."""
+    """Leniently, since a witness may lie within rounding of the edge of what is served."""
     seen = points_within(scene.generous_sight.of_witnesses(points), prns)
-    return bool(have_groups(scene.generous_group_rule, prns, seen).all())
+    if not have_groups(scene.generous_group_rule, prns, seen).all():
+        return False
+    if not (scene.rule.has_criteria or scene.problem.requirement.margin):
+        return True
+    # The generous rule knows neither criteria nor a margin. So the point, or one right beside it, must pass.
+    beside = points[:, None] + tolerance.SNAP * scene.diagonal * _AROUND
+    served = scene.subproblem(existing=prns).served(prns[:0], beside.reshape(-1, 2))
+    return bool(served.reshape(len(points), -1).any(axis=1).all())
 
 
 def _malformed(scene: Scene, name: str, certificate: Certificate) -> str | None:

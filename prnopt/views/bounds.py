@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_REGIONS = 12  # More cannot be told apart. The other rows show only their witnesses.
+_LABEL_SIZE, _MAP_POINTS = 17, 400  # In typographic points: a label's width, and a small map's diagonal.
 
 
 def plot_bounds(found: Bounds | Result, ax: Axes | None = None) -> Axes:
@@ -63,6 +64,20 @@ def highest_certified(found: Bounds | Result) -> str | None:
     )
 
 
+def _label_offsets(spots: np.ndarray) -> list[complex]:
+    """For each spot, the nearest offset at which its label clears the earlier ones. All are in points."""
+    choices = np.outer(
+        _LABEL_SIZE * np.array([0.6, 1.4, 2.2]), np.exp(1j * (0.8 + np.arange(6) * np.pi / 3))
+    ).ravel()
+    offsets: list[complex] = []
+    for count, spot in enumerate(spots):
+        clearances = np.abs((spot + choices)[:, None] - (spots[:count] + offsets)).min(
+            axis=1, initial=_LABEL_SIZE
+        )
+        offsets.append(choices[clearances.argmax()])
+    return offsets
+
+
 def draw_rows(
     sheet: Sheet, problem: Problem, certificate: Certificate, most: int, regions: bool = True
 ) -> int:
@@ -73,6 +88,7 @@ def draw_rows(
     rows = Witnesses.at(scene, scene.local(points[heaviest]), NO_DEADLINE)
     rows = rows.excluding(scene, [[scene.local(np.array(corners)) for corners in own] for own in excluded])
     areas = polygons_with_holes(rows.los_areas)
+    offsets = _label_offsets(points[heaviest] @ (1, 1j) / scene.diagonal * _MAP_POINTS)
     for row, (point, demand) in enumerate(zip(points[heaviest], rows.demands, strict=True)):
         colour = palette.SERIES[row % (len(palette.SERIES) - 1)] if regions else palette.INK
         if regions:
@@ -81,11 +97,11 @@ def draw_rows(
         style: dict[str, Any] = {"facecolor": "none", "edgecolor": colour, "hatch": "////", "linewidth": 0.6}
         sheet.fill(outlines, "excluded: too small for a group", zorder=3.6, **style)
         if regions:
-            # Rows may share a witness, so their labels fan out.
-            offset = 9 * np.exp(1j * (0.8 + 1.3 * int((points[heaviest[:row]] == point).all(axis=1).sum())))
             box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": colour}
             style = {"textcoords": "offset points", "ha": "center", "va": "center", "fontsize": FONT - 1}
-            sheet.ax.annotate(f"≥{demand}", point, (offset.real, offset.imag), bbox=box, zorder=7, **style)
+            sheet.ax.annotate(
+                f"≥{demand}", point, (offsets[row].real, offsets[row].imag), bbox=box, zorder=7, **style
+            )
     size, label = (
         sheet.mark_size(len(points), 5.0),
         "witness" + ", and the PRNs that its region needs" * regions,

@@ -181,3 +181,24 @@ def test_no_bound_exceeds_the_best_known_on_the_hall(shared, row):
     need = {name: float(setting[name]) for name in ("range", "msd", "msa")}
     scene = scene_of(prnopt.read(folder / "hall.wkt"), los=int(setting["los"]), **need)
     assert 0.7 * int(setting["best_known"]) <= max(bounds_of(scene, 3).values()) <= int(setting["best_known"])
+
+
+@pytest.mark.parametrize("los", [1, 2])
+def test_the_witness_loop_proves_a_long_comb_by_local_repairs(los):
+    """A comb needs `los` PRNs for each tooth. The loop starts from too few witnesses to know that."""
+    scene, rng = scene_of(comb(45), los=los, msd=0), np.random.default_rng(0)
+    loop = WitnessLoop(scene, rng, greedy_hidden_set(scene, NO_DEADLINE, rng).points[:41])
+    assert checked(scene, best(loop.updates(NO_DEADLINE), 500)) == {"witness-ilp": 45 * los}
+    assert loop.finished and prnopt.verify(scene.problem, loop.prns).ok
+
+
+@pytest.mark.parametrize("need", [{"margin": 0.3}, {"dop": 1.5}], ids=["margin", "dop"])
+def test_a_partial_results_bound_may_not_rest_on_a_point_that_only_sight_serves(need):
+    scene, prns = scene_of(ROOM, los=3, range=8, **need), np.array([(4, 4), (7, 4.5), (5, 7.5)])
+
+    def failure(point):
+        _, certificates = certified(scene, [LowerBound("hidden-set", 3, np.array([point]))])
+        return BoundChecker(scene, certificates, None, prns, NO_DEADLINE).failure("hidden-set", 3)
+
+    assert failure((5.0, 5.0)) is None
+    assert failure((9.5, 9.5)) == "it rests on points that the deployment leaves unserved"

@@ -1,8 +1,9 @@
-"""Low obstacles from DXF, SVG, GeoJSON and IFC plans."""
+"""Low obstacles from DXF, PDF, SVG, GeoJSON and IFC plans."""
 
 import ezdxf
 import pytest
 import shapely
+from matplotlib.figure import Figure
 from shapely import LineString, box
 
 from prnopt import formats
@@ -94,6 +95,17 @@ def test_an_svg_layer_takes_a_height(tmp_path):
         "</svg>"
     )
     layout = formats.read(tmp_path / "shop.svg", units="m", layer_heights={"shelves*": 1.8})
+    assert areas_by_height(layout) == [(1.8, pytest.approx(6, abs=0.1))]
+
+
+def test_a_pdf_pen_takes_a_height(tmp_path):
+    figure = Figure(figsize=(22 / 2.54, 14 / 2.54))  # A metre is printed as a centimetre.
+    ax = figure.add_axes((0, 0, 1, 1), xlim=(-1, 21), ylim=(-1, 13))
+    ax.set_axis_off()
+    for shape, colour in ((ROOM, "#000000"), (SHELF, "#ff0000")):
+        ax.plot(*shape.exterior.xy, color=colour, linewidth=0.1)
+    figure.savefig(tmp_path / "shop.pdf")
+    layout = formats.read(tmp_path / "shop.pdf", scale="1:100", layer_heights={"*ff0000*": 1.8})
     assert areas_by_height(layout) == [(1.8, pytest.approx(6, abs=0.1))]
 
 

@@ -10,7 +10,7 @@ from prnopt.formats.account import Account
 from prnopt.formats.drawing.layers import Layers, kind_of
 from prnopt.formats.drawing.strokes import Drawing, Stroke, area_inside
 from prnopt.formats.walls import Plan, sizes
-from prnopt.formats.walls.linework import array_of, faces_of, filled, grown, is_roomy, network
+from prnopt.formats.walls.linework import array_of, buffered, faces_of, filled, is_roomy, network
 from prnopt.formats.walls.swings import arc_of, fits_a_door, split_off_doors
 from prnopt.model import InputError, limits
 from prnopt.model.regions import simple_parts
@@ -73,10 +73,12 @@ def _cut_edges(drawing: Drawing, layers: Layers, account: Account) -> list[Geome
         return []
     _check_count(shapely.get_num_coordinates(walls).sum())
     reach = sizes.WIDEST_DOOR / 2
-    groups = simple_parts(shapely.union_all(grown(shapely.simplify(walls, sizes.SMALL_GAP), reach)))
-    building = grown(filled(groups[shapely.intersects(groups, shapely.multilinestrings(cut))]), 0.01 - reach)
+    groups = simple_parts(shapely.union_all(buffered(shapely.simplify(walls, sizes.SMALL_GAP), reach)))
+    building = buffered(
+        filled(groups[shapely.intersects(groups, shapely.multilinestrings(cut))]), 0.01 - reach
+    )
     account.assumed.append("--crop cuts through the building, so the floor ends at the window's edge.")
-    band = grown(drawing.window, sizes.SMALL_GAP).difference(drawing.window)
+    band = buffered(drawing.window, sizes.SMALL_GAP).difference(drawing.window)
     return list(simple_parts(band.intersection(building)))
 
 

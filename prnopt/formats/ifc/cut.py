@@ -14,7 +14,7 @@ from prnopt.formats.account import Account, counted
 from prnopt.formats.ifc.sections import Section, section_of, triangles_of
 from prnopt.formats.ifc.storeys import Storey, wholes_of
 from prnopt.formats.walls import Plan, sizes
-from prnopt.formats.walls.linework import array_of, grown, united
+from prnopt.formats.walls.linework import array_of, buffered, united
 from prnopt.model.regions import polygons_of
 
 CUT_HEIGHT = 1.2  # Metres above the storey.
@@ -56,7 +56,7 @@ class Cut:
                     shapely.GeometryCollection([section.area, *section.lines])
                 )
                 parts["doorways" if kind == "IfcDoor" else "solids"].append(
-                    grown(footprint, sizes.LINE_THICKNESS)
+                    buffered(footprint, sizes.LINE_THICKNESS)
                 )
         self._note(account)
         found: dict[str, Any] = {name: list(array_of(shapes)) for name, shapes in parts.items()}
@@ -116,13 +116,13 @@ class Cut:
         for opening in (void.RelatedOpeningElement for void in voids):
             if (section := self.section(opening)) is None:
                 continue
-            gap = grown(section.area, sizes.HAIR / 10)
+            gap = buffered(section.area, sizes.HAIR / 10)
             area = united([area, *_bridge(area, gap)])
             fillings = [filling.RelatedBuildingElement for filling in getattr(opening, "HasFillings", ())]
             is_door = any(filling.is_a("IfcDoor") for filling in fillings)
             if is_door or (not fillings and section.bottom < self.storey.elevation + _HIGHEST_SILL):
                 parts["doorways" if is_door else "archways"].append(
-                    grown(polygons_of(area.intersection(gap, grid_size=sizes.GRID)), 2 * sizes.GRID)
+                    buffered(polygons_of(area.intersection(gap, grid_size=sizes.GRID)), 2 * sizes.GRID)
                 )
                 area = polygons_of(area.difference(gap, grid_size=sizes.GRID))
         parts["solids"].append(united([area]))
@@ -152,6 +152,6 @@ def _bridge(wall: Geometry, opening: Geometry) -> list[Geometry]:
     """
     if wall.intersection(opening).area > sizes.SMALL_GAP * sizes.LINE_THICKNESS:
         return []
-    jambs = wall.intersection(grown(opening, sizes.LINE_THICKNESS))
+    jambs = wall.intersection(buffered(opening, sizes.LINE_THICKNESS))
     # An opening at a wall's end has only one jamb, and then its own outline has to do.
     return [jambs.convex_hull if shapely.get_num_geometries(jambs) > 1 else opening] if jambs.area else []

@@ -14,7 +14,7 @@ from prnopt.formats.ifc.cut import BLOCKING
 from prnopt.formats.ifc.sections import triangles_of
 from prnopt.formats.ifc.storeys import Storey, wholes_of
 from prnopt.formats.walls import sizes
-from prnopt.formats.walls.linework import filled, grown, united
+from prnopt.formats.walls.linework import buffered, filled, united
 from prnopt.model import LowObstacle
 from prnopt.model.regions import simple_parts
 
@@ -94,7 +94,7 @@ def _is_low_wall(wall: _Body, bodies: list[_Body]) -> bool:
         and _JOINT < body.bottom < wall.top + _JOINT
         and body.top > wall.top
     ]
-    return bool(own.intersection(grown(united(above), _JOINT)).area < own.area / 4)
+    return bool(own.intersection(buffered(united(above), _JOINT)).area < own.area / 4)
 
 
 def _outline(body: _Body) -> Geometry:
@@ -102,7 +102,7 @@ def _outline(body: _Body) -> Geometry:
     faces = shapely.convex_hull(shapely.linestrings(body.triangles[..., :2]))
     flat = shapely.area(faces) > sizes.HAIR**2
     area = united(faces[flat])
-    around = grown(area, _OUTLINE_TOLERANCE)
+    around = buffered(area, _OUTLINE_TOLERANCE)
     shapely.prepare(around)
     upright = faces[~flat & ~shapely.covers(around, faces)]
-    return united([area, *grown(upright, sizes.LINE_THICKNESS / 2)]).simplify(_OUTLINE_TOLERANCE / 4)
+    return united([area, *buffered(upright, sizes.LINE_THICKNESS / 2)]).simplify(_OUTLINE_TOLERANCE / 4)

@@ -11,7 +11,7 @@ from shapely import Geometry
 
 from prnopt.formats.walls import sizes
 from prnopt.formats.walls.ends import End, Plug, line_between
-from prnopt.formats.walls.linework import array_of, faces_of, filled, grown, network, segments_of, touching
+from prnopt.formats.walls.linework import array_of, buffered, faces_of, filled, network, segments_of, touching
 from prnopt.model.regions import simple_parts
 
 _MOST_OPEN = 0.22  # Share of its outline by which a space may be open; three sides of a square are a yard.
@@ -37,12 +37,12 @@ def envelope_of(geometries: Sequence[Geometry] | np.ndarray) -> Geometry:
 
 def on_outside(shapes: Sequence[Geometry], envelope: Geometry, walls: np.ndarray) -> np.ndarray:
     """Which of the shapes form a stretch of the envelope's outline that the walls do not."""
-    outline = grown(envelope.boundary, 10 * sizes.GRID)
+    outline = buffered(envelope.boundary, 10 * sizes.GRID)
     shapely.prepare(outline)
     tree = shapely.STRtree(walls)
 
     def is_exposed(rim: Geometry) -> bool:
-        near = grown(walls[tree.query(rim, "dwithin", 2 * sizes.HAIR)], 2 * sizes.HAIR)
+        near = buffered(walls[tree.query(rim, "dwithin", 2 * sizes.HAIR)], 2 * sizes.HAIR)
         return bool(outline.intersection(rim).difference(shapely.union_all(near)).length > 10 * sizes.HAIR)
 
     rims = [shape.boundary if shape.area else shape for shape in shapes]
@@ -176,12 +176,12 @@ def _corridor_mouths(envelope: Geometry, edges: np.ndarray, doors: list[Geometry
         return []
     radius = sizes.WIDEST_DOOR / 2
     lone = edges[~touching(shapely.line_interpolate_point(edges, 0.5, normalized=True), [envelope])]
-    walls = grown(shapely.GeometryCollection([envelope, *lone]), sizes.HAIR)
-    smooth = filled([grown(grown(walls.simplify(sizes.HAIR), radius), -radius - sizes.HAIR)])
-    doorways = simple_parts(shapely.union_all(grown(array_of(doors), sizes.DOOR_PLAY)))
+    walls = buffered(shapely.GeometryCollection([envelope, *lone]), sizes.HAIR)
+    smooth = filled([buffered(buffered(walls.simplify(sizes.HAIR), radius), -radius - sizes.HAIR)])
+    doorways = simple_parts(shapely.union_all(buffered(array_of(doors), sizes.DOOR_PLAY)))
     mouths = []
     for recess in simple_parts(smooth.difference(walls)):
-        mouth = shapely.line_merge(recess.exterior.difference(grown(walls, sizes.HAIR)))
+        mouth = shapely.line_merge(recess.exterior.difference(buffered(walls, sizes.HAIR)))
         if mouth.length < _MOST_OPEN_CORRIDOR * recess.length and touching(doorways, [recess]).sum() >= 2:
             mouths += [Closure(_lengthened(line), line.length, True) for line in simple_parts(mouth)]
     return mouths

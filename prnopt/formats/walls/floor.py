@@ -17,7 +17,7 @@ from prnopt.formats.walls.ends import ends_beyond_posts, plugs_from, wall_ends, 
 from prnopt.formats.walls.entrances import Closure, entrances, envelope_of, on_outside
 from prnopt.formats.walls.healing import capped, cracks_between, healed
 from prnopt.formats.walls.left_out import warn_of_left_out
-from prnopt.formats.walls.linework import array_of, faces_of, filled, grown, network, touching, united
+from prnopt.formats.walls.linework import array_of, buffered, faces_of, filled, network, touching, united
 from prnopt.formats.walls.masonry import masonry_among, thickness_of_masonry
 from prnopt.formats.walls.openings import openings_along, through_wall
 from prnopt.formats.walls.outlines import outlined_floor
@@ -120,7 +120,7 @@ def _between_lines(plan: Plan, drawn: np.ndarray, doors: str | None, account: Ac
     _note_gaps(gaps + [Closure(way, way.length / 2, True) for way in archways], account)
 
     solid = united([solid, *_areas(walls)])
-    glass_and_doors = grown(array_of([*plan.windows, *shut]), sizes.HAIR)
+    glass_and_doors = buffered(array_of([*plan.windows, *shut]), sizes.HAIR)
     doorways = [plug.shape for plug in plugs if plug.facing and plug.shape.area]
     porches = porches_among(
         [*walls, *shut, *doorways],
@@ -192,7 +192,7 @@ def _doors_that_block(
 
 def _doorways(shapes: np.ndarray) -> list[Geometry]:
     """One area for each group of touching shapes, such as the two leaves of a double door."""
-    groups = simple_parts(shapely.union_all(grown(shapes, sizes.HAIR)))
+    groups = simple_parts(shapely.union_all(buffered(shapes, sizes.HAIR)))
     group, shape = shapely.STRtree(shapes).query(groups, "intersects")
     return [
         shapely.union_all([through_wall(one) for one in shapes[shape[group == n]]])
@@ -206,7 +206,9 @@ def _check_enclosure(building: Building, plan: Plan, account: Account) -> None:
         raise NoFloorError("the walls enclose no floor")
     walls = shapely.multilinestrings(building.walls)
     indoors = filled([floor]).buffer(sizes.LARGEST_COLUMN + sizes.SMALL_GAP)
-    stray = walls.difference(shapely.union_all([indoors, *grown(array_of(plan.surround), sizes.SMALL_GAP)]))
+    stray = walls.difference(
+        shapely.union_all([indoors, *buffered(array_of(plan.surround), sizes.SMALL_GAP)])
+    )
     if stray.length > _MOST_STRAY * walls.length:
         raise NoFloorError(
             f"the walls enclose only {floor.area:.1f} m², and {stray.length / walls.length:.0%} of them lie "

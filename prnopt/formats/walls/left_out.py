@@ -13,7 +13,7 @@ from shapely import Geometry
 
 from prnopt.formats.account import Account, Closer, counted, extent_of
 from prnopt.formats.walls import sizes
-from prnopt.formats.walls.linework import faces_of, grown, opened, segments_of
+from prnopt.formats.walls.linework import buffered, faces_of, opened, segments_of
 from prnopt.formats.walls.outdoors import Outdoors
 from prnopt.formats.walls.plan import Building, Plan
 from prnopt.model.regions import polygons_of, simple_parts
@@ -84,7 +84,7 @@ def _unlike_obstacles(spaces: list[Geometry], building: Building) -> list[Geomet
     """The spaces that may be rooms. A bare outline is an obstacle, in a plan whose walls are outlines too."""
     floor, segments = building.floor, shapely.linestrings(segments_of(building.walls))
     middles = shapely.centroid(segments)
-    across_lines = grown(grown(floor, sizes.LINE_THICKNESS), -2 * sizes.LINE_THICKNESS)
+    across_lines = buffered(buffered(floor, sizes.LINE_THICKNESS), -2 * sizes.LINE_THICKNESS)
     shapely.prepare([across_lines, floor])
     if shapely.length(segments[shapely.contains(across_lines, middles)]).sum() > 2 * sizes.WIDEST_DOOR:
         return spaces  # Walls are single lines here, so an outline may well be a room.
@@ -96,7 +96,7 @@ def _unlike_obstacles(spaces: list[Geometry], building: Building) -> list[Geomet
             shapely.intersection(segments[tree.query(core, "intersects")], core)
         ).sum()
         # The outlines of rooms lie a wall's thickness apart, and that gap was taken for floor.
-        near, far = (grown(space, reach).exterior for reach in (sizes.LINE_THICKNESS, sizes.THICKEST_WALL))
+        near, far = (buffered(space, reach).exterior for reach in (sizes.LINE_THICKNESS, sizes.THICKEST_WALL))
         hemmed_in = (
             near.intersection(floor).length / near.length - far.intersection(floor).length / far.length
         )

@@ -56,7 +56,7 @@ def touching(
     return near
 
 
-def grown(geometry: Geometry, distance: float) -> Geometry:
+def buffered(geometry: Geometry, distance: float) -> Geometry:
     """A buffer that keeps corners sharp."""
     return shapely.buffer(geometry, distance, join_style="mitre", cap_style="square")
 
@@ -76,4 +76,4 @@ def is_roomy(area: Geometry) -> bool:
     width = sizes.THICKEST_SHELL if surrounds else sizes.THICKEST_WALL
     if area.area > width * area.length * 2:
         return True
-    return bool(grown(grown(area, -width / 2), width / 2).area > area.area / 2)
+    return bool(buffered(buffered(area, -width / 2), width / 2).area > area.area / 2)

@@ -9,7 +9,7 @@ import shapely
 from shapely import Geometry
 
 from prnopt.formats.walls import sizes
-from prnopt.formats.walls.linework import array_of, faces_of, filled, grown, is_roomy, opened, touching
+from prnopt.formats.walls.linework import array_of, buffered, faces_of, filled, is_roomy, opened, touching
 
 _LEAST_WALLED = 0.75  # Share of the drawing's outside that is wall, thick or thin, in a masonry building.
 _LEAST_THICK = 0.3  # The share that is thick wall.
@@ -29,10 +29,10 @@ def masonry_among(edges: np.ndarray, solids: list[Geometry]) -> list[Geometry]:
         return []
     # Rooms that are drawn as separate outlines have gaps between them, which are not outdoors.
     gap = sizes.THICKEST_WALL / 2
-    outside = grown(filled([grown(filled([*faces, *solids]), gap)]), -gap).boundary
+    outside = buffered(filled([buffered(filled([*faces, *solids]), gap)]), -gap).boundary
 
     def share(areas: list[Geometry]) -> float:
-        return float(outside.intersection(grown(shapely.union_all(areas), 0.01)).length / outside.length)
+        return float(outside.intersection(buffered(shapely.union_all(areas), 0.01)).length / outside.length)
 
     thick = [face for face in thick if face.dwithin(outside, 0.01)]
     if not thick or share(thick) < _LEAST_THICK or share([*thick, *faces[~roomy], *solids]) < _LEAST_WALLED:

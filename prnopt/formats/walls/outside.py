@@ -9,7 +9,7 @@ from shapely import Geometry
 from prnopt.formats.account import Account, counted, extent_of, largest_at, square_metres
 from prnopt.formats.walls import sizes
 from prnopt.formats.walls.left_out import is_much
-from prnopt.formats.walls.linework import array_of, filled, grown, network, touching, united
+from prnopt.formats.walls.linework import array_of, buffered, filled, network, touching, united
 from prnopt.formats.walls.plan import Building
 from prnopt.formats.walls.rooms import open_faces
 from prnopt.model.regions import simple_parts
@@ -28,17 +28,21 @@ def porches_among(
 ) -> list[Geometry]:
     """The spaces that only a single line parts from outdoors, in a building whose walls are thick."""
     solid = united(solids)
-    bare = envelope.boundary.difference(grown(solid, sizes.HAIR))
+    bare = envelope.boundary.difference(buffered(solid, sizes.HAIR))
     if bare.length < sizes.LARGEST_COLUMN:
         return []
     faces = open_faces(network(walls), solid)
     faces = faces[shapely.area(faces) >= sizes.SMALLEST_ROOM]
     rims = shapely.get_exterior_ring(faces)
-    exposed = shapely.length(shapely.intersection(rims, grown(bare, sizes.HAIR))) > shapely.length(rims) / 4
+    exposed = (
+        shapely.length(shapely.intersection(rims, buffered(bare, sizes.HAIR))) > shapely.length(rims) / 4
+    )
     rooms = faces[~exposed]
     # Without its porches, the building must have thick walls of its own. Otherwise all walls are lines.
-    rest = grown(grown(filled(grown(rooms, sizes.THICKEST_WALL / 2)), sizes.HAIR), -sizes.THICKEST_WALL / 2)
-    walled = rest.boundary.intersection(grown(solid, sizes.SMALL_GAP)).length > 0.75 * rest.length
+    rest = buffered(
+        buffered(filled(buffered(rooms, sizes.THICKEST_WALL / 2)), sizes.HAIR), -sizes.THICKEST_WALL / 2
+    )
+    walled = rest.boundary.intersection(buffered(solid, sizes.SMALL_GAP)).length > 0.75 * rest.length
     return (
         list(faces[exposed]) if (walled or masonry) and shapely.area(rooms).sum() > envelope.area / 5 else []
     )
@@ -51,7 +55,7 @@ def note_porches(building: Building, account: Account) -> None:
     porches = porches[~touching(porches, account.left_out, sizes.THICKEST_WALL)]  # Those face no outdoors.
     if not len(porches):
         return
-    rims, outline = shapely.get_exterior_ring(porches), grown(building.envelope.boundary, sizes.HAIR)
+    rims, outline = shapely.get_exterior_ring(porches), buffered(building.envelope.boundary, sizes.HAIR)
     jutting = porches[shapely.length(shapely.intersection(rims, outline)) > _JUTTING * shapely.length(rims)]
     area = float(shapely.area(jutting).sum())
     doorless = jutting[~touching(jutting, [*building.entrances, *building.gaps], sizes.THICKEST_WALL)]

@@ -10,7 +10,15 @@ from shapely import Geometry
 
 from prnopt.formats.account import Account, counted, extent_of
 from prnopt.formats.walls import sizes
-from prnopt.formats.walls.linework import array_of, faces_of, grown, is_roomy, segments_of, touching, united
+from prnopt.formats.walls.linework import (
+    array_of,
+    buffered,
+    faces_of,
+    is_roomy,
+    segments_of,
+    touching,
+    united,
+)
 from prnopt.formats.walls.plan import Plan
 from prnopt.model.regions import polygons_of, simple_parts
 
@@ -66,7 +74,7 @@ def floor_of(edges: np.ndarray, solid: Geometry, doors: Sequence[Geometry], acco
             f"Walls and doors drawn as one line are {sizes.LINE_THICKNESS:g} m thick: "
             f"{counted(len(lines), 'line')}, {shapely.length(lines).sum():.1f} m in all."
         )
-        floor = floor.difference(united(grown(lines, sizes.LINE_THICKNESS / 2)), grid_size=sizes.GRID)
+        floor = floor.difference(united(buffered(lines, sizes.LINE_THICKNESS / 2)), grid_size=sizes.GRID)
     return polygons_of(floor)
 
 

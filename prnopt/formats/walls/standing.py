@@ -8,7 +8,7 @@ from shapely import Geometry
 
 from prnopt.formats.account import Account, counted, extent_of
 from prnopt.formats.walls import sizes
-from prnopt.formats.walls.linework import array_of, grown, touching, united
+from prnopt.formats.walls.linework import array_of, buffered, touching, united
 from prnopt.model.regions import polygons_of, simple_parts
 
 
@@ -26,7 +26,7 @@ def standing_room(floor: Geometry, account: Account) -> Geometry:
         )
     parts = simple_parts(floor)
     small = (shapely.area(parts) < sizes.SMALLEST_ROOM) | shapely.is_empty(
-        grown(parts, -sizes.THICKEST_WALL / 2)
+        buffered(parts, -sizes.THICKEST_WALL / 2)
     )
     if tiny := [part for part in parts[small] if part.area > sizes.HAIR]:
         account.dropped.append(
@@ -64,7 +64,7 @@ def _narrower_than(floor: Geometry, width: float) -> np.ndarray:
 
 def _open_length(piece: Geometry, floor: Geometry) -> float:
     """How much of a piece's outline borders on other floor."""
-    walls = floor.boundary.intersection(grown(piece.envelope, sizes.SMALL_GAP))
+    walls = floor.boundary.intersection(buffered(piece.envelope, sizes.SMALL_GAP))
     return float(piece.boundary.difference(walls.buffer(sizes.HAIR / 10)).length)
 
 
@@ -84,5 +84,5 @@ def _without(floor: Geometry, pieces: np.ndarray | list[Geometry]) -> Geometry:
         return floor
     # Grown by a hair, or rounding would leave slivers along their walls.
     return polygons_of(
-        floor.difference(united(grown(array_of(pieces), sizes.HAIR / 2)), grid_size=sizes.GRID)
+        floor.difference(united(buffered(array_of(pieces), sizes.HAIR / 2)), grid_size=sizes.GRID)
     )

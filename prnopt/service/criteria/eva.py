@@ -17,6 +17,7 @@ from prnopt.service.groups import fits
 from prnopt.service.view import View, margin_of
 
 _RIGHT_ANGLE = math.pi / 2
+_NEAR_MISS = 0.01  # Radians. It is far more than the verifier forgives.
 
 
 def settings(problem: Problem) -> tuple[float, ...]:
@@ -109,10 +110,20 @@ def _share_a_group(view: View, a: int, b: int) -> bool:
 
 @subroutine
 def shortfall(settings: np.ndarray, view: View, cell: np.ndarray) -> float:
-    disc, least = enclosing_disc(cell), _RIGHT_ANGLE
+    disc, points, target = enclosing_disc(cell), view.positions, settings[0]
+    # Of a cell it only matters whether it meets the target, so pairs that clearly miss it are not tried.
+    least = limit = _RIGHT_ANGLE if len(cell) == 1 else min(_RIGHT_ANGLE, target + _NEAR_MISS)
+    sine_squared = math.sin(least) ** 2
     for i in range(len(view.in_sight)):
-        for j in range(i if least > settings[0] else 0):
-            skew = _skew(view, view.in_sight[i], view.in_sight[j], cell, disc)
-            if skew < least and _share_a_group(view, view.in_sight[i], view.in_sight[j]):
-                least = skew
-    return float(least - settings[0]) / _RIGHT_ANGLE
+        a = view.in_sight[i]
+        ax, ay = points[a, 0] - disc[0], points[a, 1] - disc[1]
+        for j in range(i if least > target else 0):
+            b = view.in_sight[j]
+            bx, by = points[b, 0] - disc[0], points[b, 1] - disc[1]
+            # Most pairs are too far off a right angle already at the middle, which is quick to see.
+            if (ax * bx + ay * by) ** 2 > sine_squared * (ax * ax + ay * ay) * (bx * bx + by * by):
+                continue
+            skew = _skew(view, a, b, cell, disc)
+            if skew < least and _share_a_group(view, a, b):
+                least, sine_squared = skew, math.sin(skew) ** 2
+    return float((least if least < limit else _RIGHT_ANGLE) - target) / _RIGHT_ANGLE

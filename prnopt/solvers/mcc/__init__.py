@@ -171,6 +171,8 @@ def _in_parts_left_out(run: Run, prns: np.ndarray) -> np.ndarray:
     The first layer puts a PRN even in a closet that holds no twin, where it is of no use.
     """
     left_out = (
-        [part.on_floor(prns) for part in run.scene.parts if part.service.is_empty] if run.notes.causes else []
+        [part.on_floor(prns) for part in run.scene.parts if part.service.is_empty]
+        if run.notes.left_out
+        else []
     )
     return np.any([np.zeros(len(prns), bool), *left_out], axis=0)

@@ -37,6 +37,7 @@ _BATCH = 4000  # Groups that are added at a time.
 # These count for each group of the deployment: random groups at the start, variants in a round, swaps without
 # a smaller cover that end a round, and moves to close the gaps.
 _FIRST_GROUPS, _VARIANTS, _SWAPS, _CLOSING_MOVES = 80, 16, 25, 25
+_FEWEST_CLOSING_MOVES = 2000  # If these fail, PRNs are added for the hardest witnesses.
 _PATIENCE = 2  # Rounds without a smaller cover, before its gaps are closed.
 _ALONG_WALL = 0.7  # The share of compact groups that are lined up with the nearest wall, to fit an aisle.
 _SHIFT, _DEFORM = 0.4, 0.7  # The kinds of variant, by cumulative probability. The rest are compact groups.
@@ -153,7 +154,7 @@ def cover_by_groups(
     search = LocalSearch(scene, best, _GROUP_MOVES_ONLY, rng, witnesses=cover.witnesses)
     while search.state.count < incumbent.count:
         deadline.check()
-        found = search.solve(_CLOSING_MOVES * cover.size, deadline)
+        found = search.solve(max(_FEWEST_CLOSING_MOVES, _CLOSING_MOVES * cover.size), deadline)
         yield found
         if found is not None:
             return
