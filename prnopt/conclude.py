@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import platform
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -29,6 +30,8 @@ from prnopt.solvers.search.missed_targets import remedy, with_groups_everywhere
 from prnopt.verify.coverage import describe, measure, meets, snapped_to_mountable
 
 _MOST_CAUSES = 5
+# The last moves take at most so many seconds, or this share of the solve's time if that is more.
+_RECENTRING_SECONDS, _RECENTRING_SHARE = 1.5, 0.15
 _WIDEST_BUILDING = 3000  # Metres.
 
 
@@ -62,7 +65,9 @@ def _final_points(run: Run, deadline: Deadline) -> np.ndarray:
     # Moving a PRN keeps what is served, but a placement that was tuned for area has no room to move in.
     if run.notes.recentre and best.valid and run.incumbent.budget is None and not run.scene.service.is_empty:
         with run.log.phase("room to mount"):
-            moved = recentred(run.scene, best.points, deadline.share(0.55))
+            brief = max(_RECENTRING_SECONDS, _RECENTRING_SHARE * run.log.seconds)
+            own = deadline.share(0.55).within(math.inf if run.notes.repeatable else brief)
+            moved = recentred(run.scene, best.points, own)
             if run.incumbent.consider(moved):
                 return moved
     return best.points

@@ -17,6 +17,7 @@ from prnopt.compute.compiled import kernel, subroutine
 from prnopt.compute.deadline import Deadline
 from prnopt.compute.parallel import Batch, collect
 from prnopt.compute.sparse_rows import SparseRows
+from prnopt.geometry.arrangement.candidates import cell_credits
 from prnopt.geometry.arrangement.walk import Cells
 from prnopt.geometry.planar.primitives import (
     Line,
@@ -276,7 +277,9 @@ def mounting_areas_of(scene: Scene, new: np.ndarray, movers: np.ndarray, deadlin
     prns, movers = scene.with_existing(new), movers + len(scene.existing)
     los_areas = scene.sight.of_prns(prns, deadline)
     triangles, nearby = scene.service_cells.near(los_areas)
-    reached = nearby.transposed(len(prns)).take(movers)
+    # Among walls, a PRN reaches few of the cells in its LoS area's box.
+    in_box = Cells(triangles, nearby.restricted(np.isin(np.arange(len(prns)), movers)))
+    reached = cell_credits(los_areas.take(movers), in_box, deadline).transposed(len(movers))
     cells = Cells(triangles[reached.items], nearby.take(reached.items))
     pieces = classify(los_areas, cells, Query(scene.rule, movers[reached.row_ids], _ARC_DEPTH), deadline)
     counts = np.bincount(reached.row_ids[pieces.cells], minlength=len(movers))

@@ -43,6 +43,7 @@ class Notes:
     remarks: list[str] = field(default_factory=list)
     left_out: LeftOut | None = None
     recentre: bool = False  # Whether the PRNs may be moved within their mounting areas at the end.
+    repeatable: bool = False  # Whether the seed fixes the result. The clock must then not cut those moves.
 
 
 class Run:

@@ -24,7 +24,7 @@ def low_obstacles(bench: Bench) -> None:
     for path in paths:
         runs.append(run := bench.solve(path, *_NEED, limit=60 * bench.time_share))
         line([path.stem, len(run.result["layout"]["low_obstacles"]), *_figures(run)])
-    bench.check(runs[:-1], "check_by_sampling.py")  # It takes too long on the largest floor.
+    bench.check(runs[:2], "check_by_sampling.py")  # It takes too long on the factories.
 
 
 def margins(bench: Bench) -> None:

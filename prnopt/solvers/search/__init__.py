@@ -45,7 +45,7 @@ class Search:
         )
         if not self.jumps:
             run.notes.remarks.append("the option jumps has no effect")
-        run.notes.recentre = self.settle
+        run.notes.recentre, run.notes.repeatable = self.settle, self.iterations is not None
         if run.incumbent.budget is not None:
             spend_budget(run, settings, run.deadline, self.iterations)
             if run.incumbent.best.unserved > 0:
