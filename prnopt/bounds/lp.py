@@ -33,7 +33,7 @@ _LP_ROUNDS = 8  # Of the first-order method. More gain under 0.1%.
 _SLACK = 0.01  # As a share of the demand. A row is violated or amply covered only beyond this.
 _IDLE_ROUNDS = 2  # In which a witness is amply covered and has no weight, before it is dropped.
 # A bound is final if the value, at its pace in the `_RECENT` rounds, stays within it for `_HORIZON` more.
-_RECENT, _HORIZON = 10, 40
+_RECENT, _HORIZON = 35, 50
 
 
 def prns_needed(total: int) -> int:
@@ -81,8 +81,10 @@ def lp_bounds(scene: Scene, deadline: Deadline, rng: np.random.Generator) -> Ite
             pace = (values[-1] - values[-1 - _RECENT]) / _RECENT
             if prns_needed(int(UNIT * (values[-1] + _HORIZON * pace))) <= best:
                 return
+        # While the value stays flat, witnesses are kept ever longer, or the same ones would come and go.
+        flat_rounds = int((np.array(values) > values[-1] - _SLACK).sum())
         placement = Placement.of(sites, scene.los * x, least=1e-4)
         idle = np.where((y > 1e-4) | (placement.shortfalls(witnesses) > -_SLACK * scene.los), 0, idle + 1)
-        kept, added = np.flatnonzero(idle < _IDLE_ROUNDS), _least_covered(scene, placement, deadline, rng)
+        kept, added = np.flatnonzero(idle < _IDLE_ROUNDS + flat_rounds // 3), _least_covered(scene, placement, deadline, rng)
         witnesses, zeros = witnesses.take(kept).joined(added), np.zeros(len(added.demands))
         y, idle = np.append(y[kept], zeros), np.append(idle[kept], zeros)

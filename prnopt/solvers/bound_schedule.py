@@ -124,7 +124,10 @@ class BoundSchedule:
             yield from _until(second_turn, self.witness_ilp)
         if separated:
             closable = small and not (scene.rule.has_criteria or scene.problem.requirement.margin)
-            yield from _until(deadline if closable else early.share(share), self.separation)
+            for update in _until(deadline if closable else early.share(share), self.separation):
+                # Its certificate makes a result file version 2, which is worth it only for a higher bound.
+                needless = isinstance(update, LowerBound) and update.value <= self.run.bounds.value
+                yield None if needless else update
 
     def named(self, names: tuple[str, ...], deadline: Deadline) -> Iterator[BoundUpdate]:
         """Each of these bounds, with a share of the time."""

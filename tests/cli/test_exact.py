@@ -90,3 +90,9 @@ def test_the_separation_certificate_of_version_1_gives_way_to_a_lesser_bound():
     verdict = prnopt.verify(result, exact=True)
     assert not verdict.ok
     assert 0 < verdict.lower_bound < result.lower_bound
+
+
+def test_an_unfinished_proof_does_not_mark_the_saved_positions_as_partial(prnopt_, saved):
+    assert prnopt_("verify result.json --exact --time-limit 1e-9 -q -o checked.json")[0] == 1
+    checked = prnopt.load_result("checked.json")
+    assert (checked.status, checked.lower_bound, checked.unserved) == ("feasible", 0, None)

@@ -4,6 +4,7 @@
   over where some floor cannot be served.
 - `parallel_search` runs several `local_search`es that try to do with fewer PRNs. `area_search` and `budget`
   are for requirements that let floor stay unserved.
+- `group_cover` gives a large floor a better start, by a set cover whose columns are whole groups.
 - Each local search has a `state`, whose compiled `moves` are `single_moves` and `group_moves`. Those keep the
   `witness_coverage` up to date, and score their trials on the `nearby_witnesses`.
 """
