@@ -16,6 +16,7 @@ from prnopt.bounds.lp import lp_bounds
 from prnopt.compute.compiled import cache_marker
 from prnopt.compute.deadline import NO_DEADLINE, available_workers
 from prnopt.compute.sparse_rows import SparseRows
+from prnopt.geometry.planar.grid import project
 from prnopt.geometry.visibility.holes import no_holes
 from prnopt.geometry.visibility.los_areas import LosAreas
 from prnopt.geometry.visibility.outline import VERTEX
@@ -32,7 +33,7 @@ from prnopt.service.separation_cuts import sites_at, violated_cuts
 from prnopt.service.witnesses import Witnesses
 from prnopt.solvers.search.settings import MoveSettings
 from prnopt.solvers.search.state import SearchState
-from prnopt.verify.witness_models import complete_cover
+from prnopt.verify.witness_models import weight_in_sight
 
 _PRNS = np.array([[1.0, 1.0], [3.0, 3.0]])
 
@@ -49,7 +50,8 @@ def _call_geometry_kernels() -> None:
     polygons_with_holes(scene.sight.of_prns(_PRNS))
     capacity(scene.group_rule, [])
     overlapping(rings_of(scene.sight.of_prns(_PRNS)), np.array([[0, 1]]))
-    complete_cover(scene, Witnesses.at(scene, _PRNS, NO_DEADLINE), NO_DEADLINE)
+    witnesses = Witnesses.at(scene, project(scene.mounts, _PRNS), NO_DEADLINE)
+    weight_in_sight(scene, witnesses.los_areas, witnesses.demands, 1, NO_DEADLINE)
     next(lp_bounds(scene, NO_DEADLINE, np.random.default_rng(0)))
 
 

@@ -85,6 +85,9 @@ def lp_bounds(scene: Scene, deadline: Deadline, rng: np.random.Generator) -> Ite
         flat_rounds = int((np.array(values) > values[-1] - _SLACK).sum())
         placement = Placement.of(sites, scene.los * x, least=1e-4)
         idle = np.where((y > 1e-4) | (placement.shortfalls(witnesses) > -_SLACK * scene.los), 0, idle + 1)
-        kept, added = np.flatnonzero(idle < _IDLE_ROUNDS + flat_rounds // 3), _least_covered(scene, placement, deadline, rng)
+        kept, added = (
+            np.flatnonzero(idle < _IDLE_ROUNDS + flat_rounds // 3),
+            _least_covered(scene, placement, deadline, rng),
+        )
         witnesses, zeros = witnesses.take(kept).joined(added), np.zeros(len(added.demands))
         y, idle = np.append(y[kept], zeros), np.append(idle[kept], zeros)

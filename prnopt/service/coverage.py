@@ -45,6 +45,7 @@ _UNCUTTABLE = 64  # A piece within this many times the noise of its middle is no
 # A piece whose radius is this share of the way to its PRNs counts as unserved if all of its samples are.
 _SMALL_PIECE = 1 / 12
 _CONTOUR_DEPTH = 0.1  # Contours are followed closer than circles, as the area beyond them is not taken off.
+_FEW_IN_SIGHT = 8  # With more PRNs in sight, contours are slow to judge and are followed less closely.
 # True or None. For None, numba leaves the code for criteria out, so only those who use it wait for it to
 # compile.
 _WithCriteria = bool | None
@@ -244,6 +245,7 @@ def _judge_criteria(context: _Context, covering: int, without: int) -> tuple[int
     if failing == 0:
         return _UNDECIDED, _NO_AREA, (x, y)
     depth = scale * max(_CONTOUR_DEPTH * context.query.arc_depth, tolerance.CRITERION_DEPTH)
+    depth = min(depth * max(1.0, covering / _FEW_IN_SIGHT) ** 3, max(depth, scale * _SMALL_PIECE / 2))
     if without >= 0:  # Taking too much floor to depend on a PRN is safe, and spares many small pieces.
         depth = scale * _SMALL_PIECE / 2
     area, line, give_up = _NO_AREA, Line(0.0, 0.0, 0.0, 0.0), radius <= depth

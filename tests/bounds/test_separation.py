@@ -17,6 +17,7 @@ from prnopt.bounds.rows import Placement, RowFinder
 from prnopt.bounds.separation import SeparationLoop
 from prnopt.compute.deadline import NO_DEADLINE
 from prnopt.formats.result_file import result_from_dict, result_to_dict
+from prnopt.service.sampling import corners
 from tests.support.definitions import holds_group, sight_matrix
 from tests.support.floors import ROOM, Pose, plain_floor, points_in, scene_of, seeds
 
@@ -24,7 +25,7 @@ THIN_ELL = ROOM.difference(shapely.box(1, 1, 10, 10))
 
 
 def best_value(scene, rounds):
-    updates = SeparationLoop(scene, np.empty((0, 2)), np.random.default_rng(0)).updates(NO_DEADLINE)
+    updates = SeparationLoop(scene, corners(scene), np.random.default_rng(0)).updates(NO_DEADLINE)
     return max(update.value for update in islice(updates, rounds) if isinstance(update, LowerBound))
 
 

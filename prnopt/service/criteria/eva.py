@@ -17,7 +17,6 @@ from prnopt.service.groups import fits
 from prnopt.service.view import View, margin_of
 
 _RIGHT_ANGLE = math.pi / 2
-_NEAR_MISS = 0.01  # Radians. It is far more than the verifier forgives.
 
 
 def settings(problem: Problem) -> tuple[float, ...]:
@@ -111,9 +110,7 @@ def _share_a_group(view: View, a: int, b: int) -> bool:
 @subroutine
 def shortfall(settings: np.ndarray, view: View, cell: np.ndarray) -> float:
     disc, points, target = enclosing_disc(cell), view.positions, settings[0]
-    # Of a cell it only matters whether it meets the target, so pairs that clearly miss it are not tried.
-    least = limit = _RIGHT_ANGLE if len(cell) == 1 else min(_RIGHT_ANGLE, target + _NEAR_MISS)
-    sine_squared = math.sin(least) ** 2
+    least, sine_squared = _RIGHT_ANGLE, 1.0
     for i in range(len(view.in_sight)):
         a = view.in_sight[i]
         ax, ay = points[a, 0] - disc[0], points[a, 1] - disc[1]
@@ -126,4 +123,4 @@ def shortfall(settings: np.ndarray, view: View, cell: np.ndarray) -> float:
             skew = _skew(view, a, b, cell, disc)
             if skew < least and _share_a_group(view, a, b):
                 least, sine_squared = skew, math.sin(skew) ** 2
-    return float((least if least < limit else _RIGHT_ANGLE) - target) / _RIGHT_ANGLE
+    return float(least - target) / _RIGHT_ANGLE

@@ -74,7 +74,7 @@ def test_each_part_can_be_switched_off(switch):
 
 @pytest.mark.parametrize("coverage", [0.99, 0.9])
 def test_a_coverage_is_met_by_area_with_fewer_prns_than_the_whole_floor_needs(coverage):
-    result = prnopt.solve(hall(1, 3, coverage=coverage), iterations=60_000)
+    result = prnopt.solve(hall(1, 3, coverage=coverage), iterations=30_000)
     assert result.status != "partial"
     assert result.lower_bound <= result.count < 27
     assert result.served_share >= coverage
@@ -84,14 +84,14 @@ def test_a_coverage_is_met_by_area_with_fewer_prns_than_the_whole_floor_needs(co
 
 def test_a_budget_serves_whole_discs_where_they_fit():
     problem = prnopt.Problem(prnopt.Layout(shapely.box(0, 0, 20, 10)), prnopt.Requirement(1, 2, budget=5))
-    result = prnopt.solve(problem, iterations=20_000)
+    result = prnopt.solve(problem, iterations=8000)
     assert (result.status, result.count) == ("feasible", 5)
     assert 200 * result.served_share == pytest.approx(5 * math.pi * 4, rel=0.01)
     assert prnopt.verify(result).ok
 
 
 def test_a_small_budget_is_spent_on_whole_triplets():
-    result = prnopt.solve(hall(3, 6, 2, budget=3), iterations=20_000)
+    result = prnopt.solve(hall(3, 6, 2, budget=3), iterations=6000)
     assert result.served_share == pytest.approx(sampled_share(result), abs=0.02)
     assert result.served_share > 0.15
 
