@@ -15,7 +15,7 @@ import shapely
 from prnopt.analysis.summary import dop_summary
 from prnopt.bounds.lower_bound import LowerBound
 from prnopt.compute.deadline import Deadline, available_workers
-from prnopt.model import Certificate, Prn, Result, Step
+from prnopt.model import Certificate, Prn, Result, Step, Unserved
 from prnopt.model.result import Points, Status, relative_gap
 from prnopt.model.version import __version__
 from prnopt.numbering import numbered
@@ -73,14 +73,14 @@ def _final_points(run: Run, deadline: Deadline) -> np.ndarray:
     return best.points
 
 
-def _cause(run: Run, met: bool, unserved: Pieces) -> str | None:
+def _cause(run: Run, met: bool, unserved: Unserved) -> str:
     need, left_out = run.scene.problem.requirement, run.notes.left_out
     if met:
         return "left out as the budget requires" if need.budget else "left out as the coverage allows"
     if left_out is None or not run.incumbent.best.valid:
-        return None
+        return unserved.cause
     # The final deployment serves some of the floor that was left out, so only the rest is explained.
-    causes = left_out.explain(unserved.region(16 * run.scene.slack))
+    causes = left_out.explain(shapely.transform(unserved.region, run.scene.local))
     more = f"; and {len(causes) - _MOST_CAUSES} smaller places" if len(causes) > _MOST_CAUSES else ""
     if need.coverage < 1:
         more += (
@@ -131,7 +131,8 @@ def conclude(
             run.incumbent.best = Deployment(points[len(scene.existing) :], 0.0, True)
             coverage = measure(scene, points, deadline.lifted())
         count, met = len(points), meets(scene, coverage, len(points))
-        unserved = describe(scene, coverage, _cause(run, met, coverage.pieces))
+        if unserved := describe(scene, coverage):
+            unserved = replace(unserved, cause=_cause(run, met, unserved))
     bounds, certificate = certified(scene, run.bounds.by_name.values() if run.incumbent.best.valid else ())
     lower_bound = max(bounds.values(), default=0)
     if broken or lower_bound > count:

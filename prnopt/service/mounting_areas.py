@@ -307,9 +307,13 @@ def mounting_areas_of(scene: Scene, new: np.ndarray, movers: np.ndarray, deadlin
 
 
 def _mountable_parts(scene: Scene, hulls: np.ndarray, prns: np.ndarray, needed: np.ndarray) -> np.ndarray:
-    """The area of a PRN that some floor depends on is in sight of that floor, and so lies on the floor."""
+    """The area of a PRN that some floor depends on is in sight of that floor, and so lies on the floor.
+
+    It may reach a hair into a wall, though. The verifier moves a PRN there onto the wall's face, which can be
+    enough to break the MSA. So under an MSA every area is cut.
+    """
     areas = hulls.copy()
-    cut = ~needed if scene.mounts_anywhere else np.ones(len(hulls), bool)
+    cut = ~needed if scene.mounts_anywhere and scene.group_rule.angle == 0 else np.ones(len(hulls), bool)
     areas[cut] = shapely.intersection(hulls[cut], scene.mountable)
     spots = shapely.points(prns)
     for spare in np.flatnonzero(~needed & ~shapely.is_empty(areas)):

@@ -52,17 +52,16 @@ def meets(scene: Scene, coverage: Coverage, count: int) -> bool:
     return coverage.whole or (need.coverage < 1 and coverage.share >= need.coverage)
 
 
-def describe(scene: Scene, coverage: Coverage, cause: str | None = None) -> Unserved | None:
-    """The unserved region in the layout's coordinates. The cause defaults to naming a point of it."""
+def describe(scene: Scene, coverage: Coverage) -> Unserved | None:
+    """The unserved region in the layout's coordinates, with a cause that names a point of it."""
     if coverage.whole:
         return None
-    if cause is None:
-        x, y = scene.world(coverage.pieces.probes[coverage.pieces.areas.argmax()])
-        need = scene.problem.requirement
-        group = "PRN" if need.los == 1 else f"well-separated {need.group_name}"
-        cause = f"no {group} is in sight of points such as ({x:.7g}, {y:.7g})"
-        if need.criteria:
-            cause = f"points such as ({x:.7g}, {y:.7g}) do not have a {group} in sight with {need.targets}"
+    x, y = scene.world(coverage.pieces.probes[coverage.pieces.areas.argmax()])
+    need = scene.problem.requirement
+    group = "PRN" if need.los == 1 else f"well-separated {need.group_name}"
+    cause = f"no {group} is in sight of points such as ({x:.7g}, {y:.7g})"
+    if need.criteria:
+        cause = f"points such as ({x:.7g}, {y:.7g}) do not have a {group} in sight with {need.targets}"
     return Unserved(scene.world_region(coverage.pieces.region(scene.slack / 8)), coverage.area, cause)
 
 

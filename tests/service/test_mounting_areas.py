@@ -4,11 +4,12 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import prnopt
 from prnopt import Layout
 from prnopt.compute.deadline import NO_DEADLINE
 from prnopt.geometry.planar.triangles import random_points, triangulate
 from prnopt.service.mounting_areas import mounting_areas_of
-from prnopt.service.scene import within
+from prnopt.service.scene import Scene, within
 from tests.support.definitions import served
 from tests.support.deployments import greedy_prns
 from tests.support.floors import ELL, ROOM, Pose, plain_floor, points_in, scene_of, seeds
@@ -85,3 +86,13 @@ def test_on_a_partly_served_floor_no_move_loses_even_the_edge_of_what_is_served(
         for spot in rng.permutation(shapely.get_coordinates(area))[:4]:
             moved = np.concatenate([prns[:prn], [spot], prns[prn + 1 :]])
             assert served(scene.floor, moved, points, need, 1e-6 * scene.diagonal).all()
+
+
+@pytest.mark.parametrize("msa", [25, 30, 35])
+def test_a_corner_where_a_wall_meets_the_msa_verifies(msa):
+    problem = prnopt.Problem(Layout(shapely.box(0, 0, 60, 3)), prnopt.Requirement(3, msd=1, msa=msa))
+    prns = np.array([(2, 0.2), (1, 1.5), (3, 1.7)])
+    (area,) = mounting_areas_of(Scene(problem), prns, np.arange(1), NO_DEADLINE).areas
+    assert area.bounds[1] < 1e-3
+    for corner in shapely.get_coordinates(area):
+        assert prnopt.verify(problem, [corner, *prns[1:]]).ok
