@@ -34,12 +34,12 @@ _BOUNDS_SHARE, _COVERAGE_BOUNDS_SHARE = 0.55, 0.1
 
 
 def _close_gap(run: Run, deadline: Deadline, bounds_share: float) -> None:
-    """With a single thread, the bounds and the search take equally long turns."""
+    """With a single thread, the bounds and the search take turns, and get equally much time."""
     search, bounds_ended = ParallelSearch(run, MoveSettings()), Event()
     head_start = _HEAD_START if run.scene.los == 1 and run.scene.problem.requirement.whole_floor else 0.0
 
     def bound_then_search(own: Deadline) -> None:
-        began = turn_began = working_time()
+        began, searched = working_time(), 0.0
         with run.log.phase("bounds"), suppress(OutOfTime):
             for update in BoundSchedule(run, search.hard_witnesses).strongest(own, bounds_share):
                 if isinstance(update, LowerBound):
@@ -50,9 +50,11 @@ def _close_gap(run: Run, deadline: Deadline, bounds_share: float) -> None:
                     and not run.incumbent.consider(update)
                 ):
                     search.suggest(update)
-                if deadline.workers == 1 and working_time() - began > head_start:
-                    search.run_one(0, own.within(max(0.02, working_time() - turn_began)))
-                turn_began = working_time()
+                # A turn of the search can overrun, and the bounds then get as much more.
+                now = working_time()
+                if deadline.workers == 1 and (owed := now - began - head_start - 2 * searched) > 0:
+                    search.run_one(0, own.within(max(0.02, owed)))
+                    searched += working_time() - now
         bounds_ended.set()
         with run.log.phase("search"):
             search.run_one(0, own)
