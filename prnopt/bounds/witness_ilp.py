@@ -69,7 +69,7 @@ class WitnessLoop:
             if len(prns) > self.proved and (whole or working_time() > next_proof):
                 began = working_time()
                 bound, solved = self._prove(deadline, solver_seconds)
-                yield bound
+                yield bound if solved or bound.value else None
                 if not solved:
                     return
                 next_proof = working_time() + max(1.0, 2 * (working_time() - began))

@@ -66,11 +66,12 @@ def highest_certified(found: Bounds | Result) -> str | None:
 
 def _label_offsets(spots: np.ndarray) -> list[complex]:
     """For each spot, the nearest offset at which its label clears the earlier ones. All are in points."""
-    choices = np.outer(
-        _LABEL_SIZE * np.array([0.6, 1.4, 2.2]), np.exp(1j * (0.8 + np.arange(6) * np.pi / 3))
+    around = np.outer(
+        _LABEL_SIZE * np.array([0.8, 1.5, 2.2]), np.exp(1j * np.array([0, 1, -1, 2, -2]))
     ).ravel()
     offsets: list[complex] = []
     for count, spot in enumerate(spots):
+        choices = around * np.exp(1j * np.angle(spots.mean() - spot))  # Inward first, away from the title.
         clearances = np.abs((spot + choices)[:, None] - (spots[:count] + offsets)).min(
             axis=1, initial=_LABEL_SIZE
         )
