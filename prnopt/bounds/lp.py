@@ -29,7 +29,7 @@ from prnopt.verify.witness_models import useful_cover
 UNIT = 2**24  # The whole number that stands for a weight of 1.
 _MOST_OFFERED = 40_000  # Points from which a round's new witnesses are picked.
 _FEWEST_ADDED = 20  # A round may add about this many witnesses, even if one view takes in the whole floor.
-_LP_ROUNDS = 8  # Of the first-order method. More gain under 0.1%.
+_LP_ROUNDS = 8  # Of the first-order method, which goes on from the last weights each time.
 _SLACK = 0.01  # As a share of the demand. A row is violated or amply covered only beyond this.
 _IDLE_ROUNDS = 2  # In which a witness is amply covered and has no weight, before it is dropped.
 # A bound is final if the value, at its pace in the `_RECENT` rounds, stays within it for `_HORIZON` more.
@@ -49,7 +49,7 @@ def whole_weights(cover: Cover, y: np.ndarray) -> np.ndarray:
 def _least_covered(
     scene: Scene, placement: Placement, deadline: Deadline, rng: np.random.Generator
 ) -> Witnesses:
-    """Among many random witnesses, the one that sees too little by most in each neighbourhood."""
+    """Of many random witnesses, the one with the largest shortfall in each neighbourhood."""
     points = spread(scene, scene.view_size / rng.uniform(6, 9), _MOST_OFFERED, rng)
     offered = Witnesses.at(scene, points, deadline)
     shortfalls = placement.shortfalls(offered)

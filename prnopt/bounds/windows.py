@@ -39,13 +39,17 @@ _SWEEPS = ((6, 1.0), (3, 1.0), (6, 3.0), (10, 8.0))
 class _WindowLoop(SeparationLoop):
     """The separation loop for a service area that consists of some `samples` only."""
 
-    samples: np.ndarray
+    def __init__(
+        self, scene: Scene, start: np.ndarray, samples: np.ndarray, known: int, rng: np.random.Generator
+    ) -> None:
+        super().__init__(scene, start, rng, lambda: known)
+        self._samples = samples
 
     def counterexamples(self, scene: Scene, prns: np.ndarray, deadline: Deadline) -> np.ndarray:
-        return self.some_unserved(scene, prns, self.samples)
+        return self.some_unserved(scene, prns, self._samples)
 
 
-class Windows:
+class DisjointWindows:
     """`bounds` has a bound for each window, by its number. All witnesses are among the `samples`.
 
     `near[window]` lists the samples that some position sees together with a witness of that window.
@@ -121,8 +125,8 @@ class Windows:
         )
         start = np.concatenate([self.bounds[window].points for window in freed])
         known, best = sum(self.bounds[window].value for window in freed), None
-        loop = _WindowLoop(self.scene, start, self.rng, lambda: known)
-        loop.samples = self.samples.points[near[overlaps == self.overlaps[near]]]
+        clear_of_others = self.samples.points[near[overlaps == self.overlaps[near]]]
+        loop = _WindowLoop(self.scene, start, clear_of_others, known, self.rng)
         with suppress(OutOfTime):
             for update in loop.updates(deadline):
                 if isinstance(update, LowerBound) and update.value > known:
@@ -146,7 +150,7 @@ def window_bounds(
         return
     weights = whole_weights(cover, relaxed_with_highs(cover.model(), deadline)[1])
     weighted = weights * cover.demands > 0
-    windows = Windows(scene, witnesses.points[weighted], weights[weighted], rng, deadline)
+    windows = DisjointWindows(scene, witnesses.points[weighted], weights[weighted], rng, deadline)
     if max(len(bound.points) for bound in windows.bounds.values()) > _MOST_WITNESSES:
         return
     yield windows.total

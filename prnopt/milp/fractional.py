@@ -107,9 +107,11 @@ def usable_columns(cover: Cover, duals: list[np.ndarray], size: int) -> np.ndarr
 def promising_columns(cover: Cover, size: int, deadline: Deadline) -> np.ndarray:
     """Mark the columns that may be in a cover of at most `size`, by as many duals as the time allows."""
     solution = Fractional(np.zeros(cover.columns.total), np.zeros(len(cover.demands)))
-    duals: list[np.ndarray] = []
+    possible = np.ones(cover.columns.total, bool)
     with suppress(OutOfTime):
-        while len(duals) < _MOST_DUALS and len(usable_columns(cover, duals[-1:], size)):
+        for _ in range(_MOST_DUALS):
             solution = refine(cover, solution, 4, deadline)
-            duals.append(solution.y)
-    return np.isin(np.arange(cover.columns.total), usable_columns(cover, duals, size))
+            possible &= np.isin(np.arange(len(possible)), usable_columns(cover, [solution.y], size))
+            if not possible.any():
+                break
+    return possible

@@ -23,8 +23,8 @@ from prnopt.verify import allowance_of
 
 BOUNDS = ("hidden-set", "lp", "witness-ilp", "separation")
 
-# PRNs in the best deployment when the bounds begin, which is mostly the greedy one. On a small floor the
-# separation bound can close the gap. Beyond a large one, its loop is too slow on the whole floor to gain.
+# Sizes of a floor, in PRNs. On a small floor the separation bound can close the gap. On a large one, its loop
+# is too slow to run on the whole floor.
 _SMALL_FLOOR, _LARGE_FLOOR = 50, 250
 # Where walls end the view, a few witnesses decide the count, and the witness loop finds them. Where the range
 # ends it, many do, which suits the LP. That is so if the typical view is over this share of the range.
@@ -74,7 +74,7 @@ class BoundSchedule:
         return self._loop.updates(deadline, solver_seconds)
 
     def separation(self, deadline: Deadline) -> Iterator[BoundUpdate]:
-        """On a floor that is not small by windows first, and on one that is not large as a whole."""
+        """A small floor is bounded as a whole, a large one by windows, and one in between both ways."""
         scene, bounds = self.scene, self.run.bounds
         hidden = bounds.by_name.get("hidden-set") or greedy_hidden_set(scene, deadline, self.rng)
         size = max(bounds.value, hidden.value)
