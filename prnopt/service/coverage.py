@@ -385,9 +385,8 @@ def classify(los_areas: LosAreas, cells: Cells, query: Query, deadline: Deadline
             True if query.rule.has_criteria else None,
         )
 
-    chunk = (
-        4 if query.rule.has_criteria else 1024
-    )  # Criteria make a cell slow, and the deadline must be seen.
+    # Criteria make a cell slow, and the deadline must be seen.
+    chunk = 4 if query.rule.has_criteria else 1024
     found = collect(fill, len(cells.triangles), np.empty(0, _TRIANGLE), deadline, chunk)
     corners, probes, areas, groups = (
         np.ascontiguousarray(found.items[name]) for name in ("corners", "probe", "area", "group")
