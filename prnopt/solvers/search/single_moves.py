@@ -31,6 +31,9 @@ _TOWARD_LOS_AREA = 0.25  # Part of the way to a random point of the target's LoS
 _INTO_LOS_AREA = 0.45  # All of the way.
 # Coming nearer to a criterion earns at most this share of a witness's weight, so meeting it is much better.
 _MOST_CREDIT = 0.5
+# Centring acts only on witnesses beyond this share of the range. Pulling PRNs to the middle of every room
+# would bunch them, against the MSD and the MSA.
+_CENTRING_RANGE_SHARE = 0.8
 
 
 @inlined
@@ -95,7 +98,7 @@ def best_position(context: MoveContext, listed: int, prn: int, x: float, y: floa
             if cost > best or cost >= MUST_SERVE:
                 break
         # A position with range to spare is more likely to serve the floor between the witnesses too.
-        cost += centring * farthest
+        cost += centring * max(0.0, farthest - (_CENTRING_RANGE_SHARE * los_areas.reach) ** 2)
         if cost <= best:
             best, x, y = cost, px, py
     return x, y
